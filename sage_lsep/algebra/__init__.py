@@ -1,0 +1,1 @@
+"""Exact functions: normal forms, signs, ranks and antiderivatives."""

@@ -1,0 +1,162 @@
+"""Polynomials in one unknown over the field, as lists of coefficients with the constant first."""
+
+import itertools
+from collections.abc import Sequence
+
+from .factoring import factors
+from .field import Element, Field, Generator
+from .linear import Matrix, Vector, combine, common_denominator, constant_rows, identity, multiply, sparse
+from .radicals import existing_root, sqrt
+from .samples import is_nonzero
+
+LARGEST_NORM_DEGREE = 8
+
+
+def trim(polynomial: Sequence[Element]) -> Vector:
+    """Drop leading zeros."""
+    size = len(polynomial)
+    while size and not polynomial[size - 1]:
+        size -= 1
+    return list(polynomial[:size])
+
+
+def monic(polynomial: Vector) -> Vector:
+    """Divide by the leading coefficient."""
+    is_nonzero(polynomial[-1])
+    inverse = polynomial[-1].inverse()
+    return [c * inverse for c in polynomial]
+
+
+def value(polynomial: Vector, point: Element) -> Element:
+    """Evaluate at ``point``."""
+    result = point.field.zero
+    for coefficient in reversed(polynomial):
+        result = result * point + coefficient
+    return result
+
+
+def matrix_value(polynomial: Vector, rows: Matrix, unit: Matrix | None = None) -> Matrix:
+    """Evaluate at a matrix; ``unit`` stands for its zeroth power."""
+    powers = [unit or identity(rows[0][0].field, len(rows)), rows]
+    while len(powers) < len(polynomial):
+        powers.append(multiply(powers[-1], rows))
+    return combine(polynomial, powers[: len(polynomial)])
+
+
+def derivative(polynomial: Vector) -> Vector:
+    """Differentiate by the unknown."""
+    return [c * k for k, c in enumerate(polynomial)][1:]
+
+
+def divide(dividend: Vector, divisor: Vector) -> tuple[Vector, Vector]:
+    """Return the quotient and the remainder for a monic divisor."""
+    rest, quotient = list(dividend), []
+    while len(rest) >= len(divisor):
+        leading = rest.pop()
+        quotient.append(leading)
+        offset = len(rest) - len(divisor) + 1
+        rest[offset:] = [r - leading * d for r, d in zip(rest[offset:], divisor)]
+    return quotient[::-1], trim(rest)
+
+
+def _unknown(field: Field) -> Element:
+    return field.symbol("unknown#")
+
+
+def _from_element(element: Element) -> Vector:
+    return element.coefficients(_unknown(element.field).generators()[0])
+
+
+def gcd(first: Vector, second: Vector) -> Vector:
+    """Return the monic greatest common divisor of two polynomials, the first not zero."""
+    field = first[0].field
+    if second and not any(c.dependencies() & field.algebraic_mask for c in (*first, *second)):
+        a, b = (value(p, _unknown(field)) for p in (first, second))
+        return monic(_from_element(field.polynomial(a.fraction()[0].gcd(b.fraction()[0]))))
+    first = monic(first)
+    while second:
+        second = monic(second)
+        first, second = second, divide(first, second)[1]
+    return first
+
+
+def squarefree_parts(polynomial: Vector) -> list[tuple[Vector, int]]:
+    """Return coprime monic polynomials without repeated roots, each with its multiplicity."""
+    parts = []
+    repeated = gcd(polynomial, derivative(polynomial))
+    distinct = divide(monic(polynomial), repeated)[0]
+    for multiplicity in itertools.count(1):
+        if len(distinct) == 1:
+            break
+        remaining = gcd(distinct, repeated)
+        if len(remaining) < len(distinct):
+            parts.append((divide(distinct, remaining)[0], multiplicity))
+        distinct, repeated = remaining, divide(repeated, remaining)[0]
+    return parts
+
+
+def constant_part(polynomial: Vector) -> Vector:
+    """Return the largest monic divisor with constant coefficients."""
+    field = polynomial[0].field
+    rows = sorted(constant_rows(field, [sparse(polynomial)]), key=max)
+    common: Vector = []
+    for row in rows:
+        common = gcd([row.get(k, field.zero) for k in range(max(row) + 1)], common)
+        if len(common) == 1:
+            break
+    return common
+
+
+def split(polynomial: Vector) -> list[Vector]:
+    """Factor a monic polynomial without repeated roots, by Trager's norm where radicals appear."""
+    field = polynomial[0].field
+    if len(polynomial) <= 2:
+        return [polynomial] if len(polynomial) == 2 else []
+    if len(polynomial) == 3:
+        root = existing_root(polynomial[1] ** 2 - polynomial[0] * 4)
+        return [polynomial] if root is None else [[(polynomial[1] + r) / 2, field.one] for r in (root, -root)]
+    z = _unknown(field)
+    whole = value(polynomial, z)
+    pieces = [monic(p) for f, _ in factors(whole)[1] if len(p := _from_element(f)) > 1]
+    if len(pieces) > 1:
+        return [factor for piece in pieces for factor in split(piece)]
+    tower = field.in_mask(whole.dependencies() & field.algebraic_mask)
+    if tower and field.product(field.number(len(g.relation)) for g in tower).rational() <= LARGEST_NORM_DEGREE:
+        shift = field.sum(field.element(g) * (k + 1) for k, g in enumerate(tower))
+        for factor, _ in factors(value(polynomial, z - shift).numerator().norm())[1]:
+            if 1 < len(candidate := _from_element(factor)):
+                piece = gcd(polynomial, _from_element(value(candidate, z + shift)))
+                if 1 < len(piece) < len(polynomial):
+                    return split(piece) + split(divide(polynomial, piece)[0])
+    return [polynomial]
+
+
+def ordered_root(polynomial: Vector, position: int, relation: Vector | None = None) -> Element:
+    """Return the root of a monic polynomial at ``position`` (from 1), known to satisfy ``relation`` too."""
+    field, relation = polynomial[0].field, relation or polynomial
+    if len(relation) == 2:
+        return -relation[0]
+    if len(polynomial) == 3:
+        return (sqrt(polynomial[1] ** 2 - polynomial[0] * 4) * (2 * position - 3) - polynomial[1]) / 2
+    args = (field.number(position), *polynomial)
+    scale = field.polynomial(common_denominator(relation, field))
+    lower = tuple(c * scale ** (len(relation) - 1 - k) for k, c in enumerate(relation[:-1]))
+    for known in field.generators:
+        if known.head == "ordered_root" and known.args == args and known.relation == lower:
+            return field.element(known) / scale
+    return field.adjoin(Generator("ordered_root", args, scale=scale, relation=lower)) / scale
+
+
+def roots(polynomial: Vector, together: bool = True) -> Vector:
+    """Return the roots of a monic polynomial that has no repeated ones.
+
+    With ``together`` the field learns how the roots of one factor are related. That costs much,
+    and is needed only where they meet in one formula.
+    """
+    found = []
+    for factor in split(polynomial):
+        rest = factor
+        for position in range(1, len(factor)):
+            found.append(ordered_root(factor, position, rest))
+            rest = divide(rest, [-found[-1], factor[-1]])[0] if together and len(factor) > 3 else factor
+    return found

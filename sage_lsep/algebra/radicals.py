@@ -1,0 +1,162 @@
+"""Positive real roots. A root becomes a new generator only if the field does not hold it yet."""
+
+from typing import Any
+
+from ..runtime.control import checkpoint
+from ..runtime.sage import QQ, ZZ
+from .factoring import factors
+from .field import Element, Field, Generator
+from .linear import rational_content
+from .samples import base_point
+from .signs import required_sign, sign
+
+MOST_RELATED_ROOTS = 9
+
+
+def prime_powers(value: Any) -> list[tuple[Any, int]]:
+    """Factor by trial division, which is safe in any thread. The last factor may be composite."""
+    return [(prime, int(exponent)) for prime, exponent in ZZ(value).factor(limit=10**4)]
+
+
+def power(base: Element, exponent: Any, local: bool = True) -> Element:
+    """Return a rational power of a positive function. See ``required_sign`` for ``local``."""
+    exponent = QQ(exponent)
+    whole = exponent.numerator() // exponent.denominator()
+    if not base and exponent > 0:
+        return base
+    result = base
+    for prime, multiplicity in prime_powers(exponent.denominator()):
+        for _ in range(multiplicity):
+            result = _prime_root(result, int(prime), local)
+    return base ** int(whole) * result ** int(exponent.numerator() % exponent.denominator())
+
+
+def sqrt(radicand: Element) -> Element:
+    """Return a square root: the one that is positive at the base point, if it is real there."""
+    return power(radicand, QQ((1, 2)))
+
+
+def positive_here(element: Element) -> Element:
+    """Return whichever of ``element`` and its negative is positive at the base point."""
+    return -element if base_point(element.field).sign(element) < 0 else element
+
+
+def _prime_root(radicand: Element, prime: int, local: bool) -> Element:
+    field = radicand.field
+    found = existing_root(radicand, prime)
+    if found is not None:
+        return found * required_sign(found, local) if prime == 2 else found
+    constant, parts = factors(radicand)
+    result = field.one
+    if prime == 2:
+        for sine in (g for g in field.generators if g.head in ("sin", "sinh") and g.relation):
+            pair = factors(sine.relation[0])[1]
+            y = field.element(sine)
+            if all(any(f == h and e % 2 for h, e in parts) for f, _ in pair) and (local or sign(y)):
+                return y * required_sign(y, local) * _prime_root(radicand / y**2, 2, local)
+    outside, inside = field.one, field.one
+    for factor, exponent in parts:
+        known = sign(factor) if len(parts) > 1 or exponent != 1 or abs(constant) != 1 else 0
+        if known:
+            constant *= known**exponent
+            result *= (factor * known) ** (exponent // prime)
+            result *= _new_root(factor * known, prime, local) ** (exponent % prime) if exponent % prime else 1
+        else:
+            whole = int(exponent / prime)
+            outside, inside = outside * factor**whole, inside * factor ** (exponent - whole * prime)
+    inside *= constant.sign()
+    if local or inside.is_rational() or sign(outside):
+        side = required_sign(outside, local)
+        outside, inside = outside * side, inside * side**prime
+    else:
+        outside, inside = field.one, inside * outside**prime
+    return result * outside * _number_root(field, abs(constant), prime) * _new_root(inside, prime, local)
+
+
+def _number_root(field: Field, value: Any, prime: int) -> Element:
+    outside, inside = QQ(1) / value.denominator(), 1
+    for base, exponent in prime_powers(value.numerator() * value.denominator() ** (prime - 1)):
+        outside, inside = outside * base ** (exponent // prime), inside * base ** (exponent % prime)
+    return _new_root(field.number(inside), prime, False) * outside
+
+
+def _new_root(radicand: Element, prime: int, local: bool) -> Element:
+    field = radicand.field
+    found = existing_root(radicand, prime)
+    if found is not None:
+        return found * required_sign(found, local) if prime == 2 else found
+    scale = radicand.denominator()
+    relation = (-radicand * scale**prime, *[field.zero] * (prime - 1))
+    args = (radicand, field.number(QQ((1, prime))))
+    generator = Generator("pow", args, scale=None if scale.is_rational() else scale, relation=relation)
+    return field.adjoin(generator)
+
+
+def existing_root(radicand: Element, prime: int = 2) -> Element | None:
+    """Return a root of ``radicand``, of either sign, if the field holds one."""
+    return _root_over(radicand, prime, _related_roots(radicand))
+
+
+def _related_roots(radicand: Element) -> list[Generator]:
+    """The algebraic generators that could enter a root: those that ramify where ``radicand`` does."""
+    field = radicand.field
+    mask = radicand.dependencies() & field.algebraic_mask
+    candidates = [g for g in field.in_mask(field.algebraic_mask) if not any(g.relation[1:])]
+    if candidates:
+        norms = field.memo.setdefault("radicand norms", {})
+        for g in candidates:
+            norms[g.index] = norms.get(g.index) or g.relation[0].norm()
+        pool = [radicand.numerator().norm() * radicand.denominator()]
+        pool += [field.number(2), *(norms[g.index] for g in candidates if mask >> g.index & 1)] if mask else []
+        unused = [g for g in candidates if not mask >> g.index & 1]
+        for known in pool:
+            for g in [g for g in unused if _share_factor(known, norms[g.index])]:
+                unused.remove(g)
+                pool.append(norms[g.index])
+                mask |= g.mask & field.algebraic_mask
+    related = field.in_mask(mask)
+    optional = [g for g in related if not radicand.mask >> g.index & 1]
+    return [g for g in related if g not in optional[MOST_RELATED_ROOTS:]]
+
+
+def _share_factor(first: Element, second: Element) -> bool:
+    a, b = first.fraction()[0], second.fraction()[0]
+    if not a or not b:
+        return False
+    x, y = rational_content(a), rational_content(b)
+    if (x.numerator() * x.denominator()).gcd(y.numerator() * y.denominator()) > 1 or b == 1:
+        return True
+    return bool(first.mask & second.mask) and not a.gcd(b).is_constant()
+
+
+def _root_over(radicand: Element, prime: int, tower: list[Generator]) -> Element | None:
+    checkpoint()
+    if not radicand:
+        return radicand
+    if not tower:
+        return _perfect_power(radicand, prime)
+    top, lower = tower[-1], tower[:-1]
+    y, degree, parts = radicand.field.element(top), len(top.relation), radicand.coefficients(top)
+    is_pure = not any(top.relation[1:])
+    if not any(parts[:-1]):
+        for shift in range(degree if is_pure else 1):
+            if (shift * prime - len(parts) + 1) % degree == 0:
+                found = _root_over(radicand / y ** (shift * prime), prime, lower)
+                if found is not None:
+                    return found * y**shift
+    if len(parts) == 2 and is_pure and degree == prime == 2:
+        norm = _root_over(parts[0] ** 2 + parts[1] ** 2 * top.relation[0], 2, lower)
+        for half in () if norm is None else ((parts[0] + norm) / 2, (parts[0] - norm) / 2):
+            found = _root_over(half, 2, lower)
+            if found:
+                return found + parts[1] * y / (found * 2)
+    return None
+
+
+def _perfect_power(radicand: Element, prime: int) -> Element | None:
+    if any(d % prime for polynomial in radicand.fraction() for d in polynomial.degrees()):
+        return None
+    constant, parts = factors(radicand)
+    if any(exponent % prime for _, exponent in parts) or not constant.is_nth_power(prime):
+        return None
+    return radicand.field.product(f ** (exponent // prime) for f, exponent in parts) * constant.nth_root(prime)

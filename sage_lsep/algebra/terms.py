@@ -1,0 +1,184 @@
+"""Unevaluated expression trees.
+
+Sage evaluates an expression as it is built, under the user's global assumptions. A ``Term`` is
+only what was typed, so it can be checked against limits, stored, and sent to another process.
+"""
+
+import operator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ..runtime.errors import InputError
+from ..runtime.sage import QQ, SR, FDerivativeOperator, add_vararg, library, mul_vararg, symbolic_function
+from .ordered_root import ordered_root, sorted_roots
+
+CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
+HYPERBOLIC = ("sinh", "cosh", "tanh", "coth", "sech", "csch")
+ANGLES = ("arcsin", "arccos", "arctan", "arctan2")
+FUNCTIONS = (*CIRCULAR, *HYPERBOLIC, *ANGLES, "arcsinh", "arccosh", "arctanh", "exp", "log", "abs", "sgn")
+
+
+class Term(NamedTuple):
+    """A node. ``data`` is a number's value, a symbol's name, or an arbitrary function's name and derivatives."""
+
+    head: str
+    args: tuple["Term", ...] = ()
+    data: Any = None
+
+    def walk(self) -> Iterator["Term"]:
+        """Yield this node and all below it, left to right."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending.extend(reversed(node.args))
+
+    def symbols(self) -> list[str]:
+        """Return the names of the symbols, in order of appearance."""
+        return list(dict.fromkeys(node.data for node in self.walk() if node.head == "symbol"))
+
+    def summands(self) -> list["Term"]:
+        """Return the terms of the outermost sum."""
+        return [part for arg in self.args for part in arg.summands()] if self.head == "add" else [self]
+
+
+def number(value: int | Fraction) -> Term:
+    """Return the term for a rational number."""
+    return Term("number", (), Fraction(value))
+
+
+def difference(left: Term, right: Term) -> Term:
+    """Return the term ``left - right``."""
+    return Term("add", (left, Term("mul", (number(-1), right))))
+
+
+def rational(value: Fraction) -> Any:
+    """Return a fraction as a Sage rational."""
+    return QQ((value.numerator, value.denominator))
+
+
+def sage_symbol(name: str) -> Any:
+    """Return Sage's symbol of that name; unlike ``SR.var`` this accepts Python keywords."""
+    return SR.symbol(name)
+
+
+def build_sage(head: str, args: Sequence[Any], data: Any) -> Any:
+    """Return the Sage expression for one node, given those of its arguments."""
+    if head == "number":
+        return SR(rational(data))
+    if head == "symbol":
+        return sage_symbol(data)
+    if head == "pi":
+        return SR(library.pi)
+    if head == "add":
+        return SR.zero().add(*args) if len(args) < 8 else _balanced_sum(args)
+    if head == "mul":
+        return SR.one().mul(*args)
+    if head == "pow":
+        return args[0] ** args[1]
+    if head == "function":
+        name, derivatives = data
+        function = symbolic_function(name)
+        return (FDerivativeOperator(function, list(derivatives)) if derivatives else function)(*args)
+    if head == "ordered_root":
+        return ordered_root(*args)
+    return SR(abs(args[0]) if head == "abs" else getattr(library, head)(*args))
+
+
+def _balanced_sum(args: Sequence[Any]) -> Any:
+    middle = len(args) // 2
+    return build_sage("add", args[:middle], None) + build_sage("add", args[middle:], None)
+
+
+def to_sage(term: Term) -> Any:
+    """Return ``term`` as a Sage expression."""
+    return build_sage(term.head, [to_sage(arg) for arg in term.args], term.data)
+
+
+def build_ball(head: str, args: Sequence[Any], data: Any, balls: Any) -> Any:
+    """Return a ball of the field ``balls`` around the value of one node, given its arguments."""
+    if head == "number":
+        return balls(rational(data))
+    if head == "pi":
+        return balls.pi()
+    if head == "add":
+        return sum(args, balls.zero())
+    if head == "mul":
+        return library.prod(args, balls.one())
+    if head == "pow":
+        return args[0] ** args[1]
+    if head == "ordered_root":
+        return sorted_roots(args[1:])[int(args[0].real().mid()) - 1]
+    if head == "arctan2":
+        return balls((args[1] + balls.gen(0) * args[0]).arg())
+    if head in ("abs", "sgn"):
+        return balls(abs(args[0])) if head == "abs" else args[0] / abs(args[0])
+    return getattr(args[0], head)()
+
+
+def evaluate(term: Term, values: dict[str, Any], balls: Any) -> Any:
+    """Return a ball around the value of ``term``, given balls for its symbols."""
+    if term.head == "symbol":
+        if term.data not in values:
+            raise InputError(f"a value for {term.data} is needed")
+        return values[term.data]
+    if term.head == "function":
+        raise InputError(f"the arbitrary function {term.data[0]} has no numerical value")
+    return build_ball(term.head, [evaluate(arg, values, balls) for arg in term.args], term.data, balls)
+
+
+def from_sage(expression: Any) -> Term:
+    """Return the term for a Sage expression. A decimal becomes the rational that it prints as."""
+    expression = SR(expression)
+    if expression.is_symbol():
+        return Term("symbol", (), str(expression))
+    if expression.is_numeric():
+        return _from_number(expression.pyobject())
+    head = expression.operator()
+    if head is None:
+        return _from_constant(expression)
+    args = tuple(from_sage(operand) for operand in expression.operands())
+    arithmetic = {add_vararg: "add", mul_vararg: "mul", operator.pow: "pow"}
+    if isinstance(head, FDerivativeOperator):
+        if _is_arbitrary(head.function()):
+            return Term("function", args, (head.function().name(), tuple(sorted(map(int, head.parameter_set())))))
+    elif head in arithmetic:
+        return Term(arithmetic[head], args)
+    elif _is_arbitrary(head):
+        return Term("function", args, (head.name(), ()))
+    elif hasattr(head, "name") and head.name() in (*FUNCTIONS, "ordered_root"):
+        return Term(head.name(), args)
+    raise InputError(f"{expression} is not supported: use elementary functions or an arbitrary function")
+
+
+def _is_arbitrary(function: Any) -> bool:
+    return type(function).__name__ == "NewSymbolicFunction"
+
+
+def _from_constant(constant: Any) -> Term:
+    if str(constant) == "pi":
+        return Term("pi")
+    if str(constant) == "golden_ratio":
+        return from_sage((1 + SR(5).sqrt()) / 2)
+    raise InputError(f"the constant {constant} is not supported")
+
+
+def _from_number(value: Any) -> Term:
+    parent = value.parent() if hasattr(value, "parent") else None
+    if isinstance(value, int) or (parent is not None and parent.is_exact() and value in QQ):
+        return number(Fraction(int(QQ(value).numerator()), int(QQ(value).denominator())))
+    if parent is not None and parent.is_exact() and hasattr(value, "minpoly") and value.imag() == 0:
+        return _from_algebraic(value)
+    try:
+        # Fifteen digits are what a double keeps of a typed decimal; arithmetic spoils the rest.
+        is_double = parent is None or parent.precision() <= 53
+        return number(Fraction(f"{float(value):.15g}" if is_double else str(value)))
+    except (AttributeError, TypeError, ValueError):
+        raise InputError(f"{value} is not a finite real number") from None
+
+
+def _from_algebraic(value: Any) -> Term:
+    polynomial = value.minpoly()
+    position = polynomial.roots(library.AA, multiplicities=False).index(library.AA(value)) + 1
+    return Term("ordered_root", (number(position), *map(_from_number, polynomial.list())))

@@ -1,0 +1,1 @@
+"""Metrics, the conditions on an L-tensor, and its Killing tensors."""

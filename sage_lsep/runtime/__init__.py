@@ -1,0 +1,1 @@
+"""Errors, the two builds of Sage, time limits and progress."""

@@ -1,0 +1,1 @@
+"""From L-tensors to verdicts, webs, separated equations and parameter cases."""

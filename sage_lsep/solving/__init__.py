@@ -1,0 +1,1 @@
+"""The space of all L-tensors of a metric and a potential."""
