@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 from ..runtime.control import checkpoint
 from ..runtime.errors import InputError
+from ..runtime.limits import MOST_TERMS
 from ..runtime.sage import QQ
 from . import polynomials, transcendental
 from .field import Element, Field
@@ -28,8 +29,10 @@ def apply_function(field: Field, head: str, args: Sequence[Element], data: Any, 
         return field.symbol(data)
     if head == "pi":
         return transcendental.pi(field)
-    if head in ("add", "mul"):
-        return field.sum(args) if head == "add" else field.product(args)
+    if head == "add":
+        return field.sum(args)
+    if head == "mul":
+        return _product(field, args)
     if head == "function":
         return transcendental.arbitrary(*data, args)
     if head == "ordered_root":
@@ -43,6 +46,15 @@ def apply_function(field: Field, head: str, args: Sequence[Element], data: Any, 
             add_fact(1 - args[0] ** 2)
         return transcendental.angle(head, args)
     return _elementary(head, args[0], local)
+
+
+def _product(field: Field, args: Sequence[Element]) -> Element:
+    result = field.one
+    for factor in args:
+        if any(a.number_of_terms() * b.number_of_terms() > MOST_TERMS for a, b in zip(result.fraction(), factor.fraction())):
+            raise InputError(f"a product expands to more than {MOST_TERMS} terms")
+        result *= factor
+    return result
 
 
 def _power(base: Element, exponent: Element, local: bool) -> Element:

@@ -5,7 +5,7 @@ from typing import Any
 from ..runtime.control import checkpoint
 from ..runtime.sage import QQ, ZZ
 from .factoring import factors
-from .field import Element, Field, Generator
+from .field import Element, Field, Generator, check_exponent
 from .linear import rational_content
 from .samples import base_point
 from .signs import required_sign, sign
@@ -21,6 +21,7 @@ def prime_powers(value: Any) -> list[tuple[Any, int]]:
 def power(base: Element, exponent: Any, local: bool = True) -> Element:
     """Return a rational power of a positive function. See ``required_sign`` for ``local``."""
     exponent = QQ(exponent)
+    check_exponent(exponent.denominator())
     whole = exponent.numerator() // exponent.denominator()
     if not base and exponent > 0:
         return base

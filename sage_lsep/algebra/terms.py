@@ -39,8 +39,27 @@ class Term(NamedTuple):
         return list(dict.fromkeys(node.data for node in self.walk() if node.head == "symbol"))
 
     def summands(self) -> list["Term"]:
-        """Return the terms of the outermost sum."""
-        return [part for arg in self.args for part in arg.summands()] if self.head == "add" else [self]
+        """Return terms that add up to this one. A lone sum inside a product is multiplied out."""
+        if self.head == "add":
+            return [part for arg in self.args for part in arg.summands()]
+        sums = [k for k, arg in enumerate(self.args) if arg.head == "add"]
+        if self.head != "mul" or len(sums) != 1:
+            return [self]
+        before, after = self.args[: sums[0]], self.args[sums[0] + 1 :]
+        return [Term("mul", (*before, part, *after)) for part in self.args[sums[0]].summands()]
+
+    def __str__(self) -> str:
+        parts = [str(arg) for arg in self.args]
+        if self.head in ("number", "symbol", "pi"):
+            return "pi" if self.head == "pi" else str(self.data)
+        if self.head == "add":
+            return " + ".join(parts).replace("+ -", "- ")
+        if self.head == "mul":
+            text = "*".join(f"({p})" if arg.head == "add" else p for p, arg in zip(parts, self.args))
+            return "-" + text[3:] if text.startswith("-1*") else text
+        if self.head == "pow":
+            return "^".join(p if p.replace("_", "").isalnum() else f"({p})" for p in parts)
+        return f"{self.data[0] if self.head == 'function' else self.head}({', '.join(parts)})"
 
 
 def number(value: int | Fraction) -> Term:

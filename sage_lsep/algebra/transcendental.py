@@ -11,7 +11,7 @@ from typing import Any
 from ..runtime.sage import QQ
 from . import polynomials
 from .factoring import factors
-from .field import Element, Field, Generator
+from .field import Element, Field, Generator, check_exponent
 from .linear import coordinates_in, varying_generators
 from .radicals import power, prime_powers, sqrt
 from .samples import Point
@@ -163,6 +163,7 @@ def _lattice_terms(kind: str, piece: Element, create: Callable[[Element], Pair],
 
 
 def _chebyshev(field: Field, degree: int) -> list[Element]:
+    check_exponent(degree)
     previous, current = [field.one], [field.zero, field.one]
     for _ in range(degree - 1):
         doubled = [field.zero, *(c * 2 for c in current)]
@@ -236,12 +237,14 @@ def _multiple(pair: Pair, count: int) -> Pair:
         return _multiple((pair[0], -pair[1]), -count)
     if count <= 1:
         return pair if count else (pair[0].field.one, pair[0].field.zero)
+    check_exponent(count)
     half = _multiple(pair, count // 2)
     return _rotate(_rotate(half, half), _multiple(pair, count % 2))
 
 
 def _fraction_of_pi(field: Field, divisor: int) -> Pair:
     """Return the cosine and sine of ``pi/divisor``."""
+    check_exponent(8 * divisor)
     if divisor == 1:
         return -field.one, field.zero
     if divisor % 2 == 0:

@@ -1,0 +1,159 @@
+"""The intrinsic objects, on Sage manifolds: forms, torsion, Killing tensors and the recursion operator."""
+
+import itertools
+import keyword
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any
+
+from ..algebra.terms import sage_symbol
+from ..runtime.sage import SR, library, symbolic_function
+
+
+def new_chart(manifold: Any, symbols: Sequence[Any]) -> Any:
+    """Return a chart without ranges, which would stay in the global assumptions."""
+    return manifold.chart(" ".join(f"{x}_" if keyword.iskeyword(str(x)) else str(x) for x in symbols))
+
+
+def new_manifold(name: str, latex_name: str, symbols: Sequence[Any]) -> Any:
+    """Return a manifold with one chart."""
+    manifold = library.Manifold(len(symbols), name, latex_name=latex_name)
+    new_chart(manifold, symbols)
+    return manifold
+
+
+@contextmanager
+def unsimplified(chart: Any) -> Iterator[None]:
+    """Switch off Sage's simplifier, which is slow and takes signs from the global assumptions."""
+    method = chart.calculus_method()
+    previous = method.simplify_function()
+    method.set_simplify_function(lambda expression: expression)
+    try:
+        yield
+    finally:
+        method.set_simplify_function(previous)
+
+
+class Cotangent:
+    """A chart of Q and the chart of T*Q over it. ``simplify`` brings an expression to exact normal form."""
+
+    def __init__(self, coordinates: Sequence[Any], momenta: Sequence[Any], simplify: Callable[[Any], Any], chart: Any = None) -> None:
+        self.q, self.p, self.simplify, self._chart = list(coordinates), list(momenta), simplify, chart
+        self.n = len(self.q)
+        # A Python keyword cannot name a coordinate of a Sage chart, so it gets an underscore there.
+        self._renamed = {x: sage_symbol(f"{x}_") for x in self.q + self.p if keyword.iskeyword(str(x))}
+
+    @cached_property
+    def chart(self) -> Any:
+        """The chart of Q."""
+        return self._chart if self._chart is not None else new_manifold("Q", "Q", self.q).default_chart()
+
+    @cached_property
+    def phase_chart(self) -> Any:
+        """The chart (q, p) of T*Q."""
+        return new_manifold("T*Q", "T^*Q", self.q + self.p).default_chart()
+
+    def on_chart(self, expression: Any) -> Any:
+        """Return ``expression`` in the symbols of the charts."""
+        return SR(expression).subs(self._renamed) if self._renamed else SR(expression)
+
+    def _tidy(self, tensor: Any, chart: Any, name: str) -> Any:
+        """Return a copy of ``tensor`` with components in normal form."""
+        back = {new: old for old, new in self._renamed.items()}
+        result = chart.domain().tensor_field(*tensor.tensor_type(), name=name)
+        source, target = tensor.comp(chart.frame()), result.add_comp(chart.frame())
+        for index in source.index_generator():
+            component = source[[index]].expr(chart)
+            if not component.is_trivial_zero():
+                target[(*index, chart)] = self.on_chart(self.simplify(component.subs(back)))
+        return result
+
+    def _fill(self, tensor: Any, entries: Any) -> Any:
+        components, start = tensor.add_comp(self.chart.frame()), self.chart.manifold().start_index()
+        for i, j in itertools.product(range(self.n), repeat=2):
+            components[i + start, j + start, self.chart] = self.on_chart(entries[i, j])
+        return tensor
+
+    def metric(self, entries: Any, negative: int) -> Any:
+        """Return the metric with these components and ``negative`` timelike directions."""
+        return self._fill(self.chart.domain().metric("g", signature=self.n - 2 * negative), entries)
+
+    def endomorphism(self, entries: Any, name: str = "L") -> Any:
+        """Return the (1, 1) tensor field with a matrix of components."""
+        return self._fill(self.chart.domain().tensor_field(1, 1, name=name), entries)
+
+    def torsion(self, entries: Any) -> Any:
+        """Return ``T(X, Y) = [LX, LY] - L[LX, Y] - L[X, LY] + L^2 [X, Y]``."""
+        chart, frame = self.chart, self.chart.frame()
+        with unsimplified(chart):
+            tensor = self.endomorphism(entries)
+            torsion = chart.domain().tensor_field(1, 2, antisym=(1, 2))
+            components = torsion.add_comp(frame)
+            for i, j in itertools.combinations(chart.manifold().irange(), 2):
+                x, y = frame[i], frame[j]
+                lx, ly = tensor.contract(x), tensor.contract(y)
+                value = lx.bracket(ly) - tensor.contract(lx.bracket(y) + x.bracket(ly))
+                for k in chart.manifold().irange():
+                    components[k, i, j, chart] = value.comp(frame)[[k]].expr(chart)
+            return self._tidy(torsion, chart, "T")
+
+    def killing_tensors(self, entries: Any, coefficients: Sequence[Any]) -> list[Any]:
+        """Return ``K_0 = 1`` and ``K_m = s_m + K_{m-1} L``, for the ``s_m`` of ``det(z - L)`` from the top."""
+        with unsimplified(self.chart):
+            tensor = self.endomorphism(entries)
+            found = [self.endomorphism(library.identity_matrix(self.n), "K_0")]
+            for m in range(1, self.n):
+                scalar = self.chart.domain().scalar_field(self.on_chart(coefficients[m]), chart=self.chart)
+                found.append(self._tidy(scalar * found[0] + found[-1].contract(tensor), self.chart, f"K_{m}"))
+        return found
+
+    def _theta(self, entries: Any) -> Any:
+        theta = self.phase_chart.domain().one_form(name="theta", latex_name=r"\theta")
+        for j in range(self.n):
+            theta[j] = self.on_chart(sum(entries[i, j] * self.p[i] for i in range(self.n)))
+        return theta
+
+    def recursion_operator(self, entries: Any) -> Any:
+        """Return ``N``: the inverse of the canonical two-form, applied to ``d theta``."""
+        with unsimplified(self.phase_chart):
+            poisson = self.phase_chart.domain().tensor_field(2, 0)
+            for i in range(self.n):
+                poisson[i, self.n + i], poisson[self.n + i, i] = 1, -1
+            operator = poisson.contract(1, self._theta(entries).exterior_derivative(), 0)
+            return self._tidy(operator, self.phase_chart, "N")
+
+    def conditions(self, functions: Sequence[Any], entries: Any) -> list[Any]:
+        """Return ``theta`` and, for each function ``F``, the two-form ``d(i_X d theta - F d tr L)``."""
+        manifold = self.phase_chart.domain()
+        with unsimplified(self.phase_chart):
+            theta = self._theta(entries)
+            d_theta = theta.exterior_derivative()
+            d_trace = manifold.scalar_field(self.on_chart(entries.trace())).differential()
+            forms = [theta]
+            for function in functions:
+                flow = [function.diff(p) for p in self.p] + [-function.diff(q) for q in self.q]
+                field = manifold.vector_field([self.on_chart(component) for component in flow])
+                weight = manifold.scalar_field(self.on_chart(function))
+                forms.append((field.interior_product(d_theta) - weight * d_trace).exterior_derivative())
+        return forms
+
+    def unknown_entries(self) -> Any:
+        """Return a matrix of unknown functions ``L1_1(q), L1_2(q), ...``."""
+
+        def unknown(i: int, j: int) -> Any:
+            return symbolic_function(f"L{i + 1}_{j + 1}", latex_name=f"L^{{{i + 1}}}_{{{j + 1}}}")(*self.q)
+
+        return library.matrix(SR, self.n, self.n, unknown)
+
+    def coefficient_equations(self, forms: Sequence[Any]) -> list[Any]:
+        """Return the distinct coefficients of the momenta in two-forms, as equations."""
+        distinct = {}
+        for form in forms:
+            for index in itertools.combinations(range(2 * self.n), 2):
+                parts = [form.comp()[[index]].expr().expand()]
+                for p in self.phase_chart[:][self.n :]:
+                    parts = [part.coefficient(p, k) for part in parts for k in range(3)]
+                    parts = [part for part in parts if not part.is_trivial_zero()]
+                distinct.update({str(part.expand()): part.expand() for part in parts})
+        return [part == 0 for part in distinct.values()]

@@ -1,0 +1,145 @@
+"""A metric in a chart, with its connection and curvature."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..algebra.calculus import gradient
+from ..algebra.field import Element, Field
+from ..algebra.linear import Matrix, Vector, apply, inverse, transpose
+from ..algebra.samples import Point, is_nonzero
+
+
+class Space:
+    """The metric whose inverse is ``cometric``. ``[D_c, D_d] v^a = R^a_{bcd} v^b`` fixes the signs."""
+
+    def __init__(self, coordinates: Sequence[Element], cometric: Matrix) -> None:
+        self.coordinates, self.cometric = list(coordinates), cometric
+        self.field: Field = self.coordinates[0].field
+        self.dimension = len(self.coordinates)
+        self.indices = range(self.dimension)
+        self._christoffel: dict[tuple[int, int], Vector] = {}
+        self._riemann: dict[tuple[int, int, int, int], Element] = {}
+
+    @cached_property
+    def metric(self) -> Matrix:
+        """The components with lower indices."""
+        return inverse(self.cometric)
+
+    @cached_property
+    def is_cartesian(self) -> bool:
+        """Whether the components are constant."""
+        return all(entry.is_constant() for row in self.cometric for entry in row)
+
+    def christoffel(self, i: int, j: int) -> Vector:
+        """Return the symbols with lower indices ``i`` and ``j``, by upper index."""
+        i, j = min(i, j), max(i, j)
+        if (i, j) not in self._christoffel:
+            g, q = self.metric, self.coordinates
+            lowered = [(g[k][i].diff(q[j]) + g[k][j].diff(q[i]) - g[i][j].diff(q[k])) / 2 for k in self.indices]
+            self._christoffel[i, j] = apply(self.cometric, lowered)
+        return self._christoffel[i, j]
+
+    def riemann(self, a: int, b: int, c: int, d: int) -> Element:
+        """Return ``R^a_{bcd}``."""
+        if c >= d:
+            return self.field.zero if c == d else -self.riemann(a, b, d, c)
+        if (a, b, c, d) not in self._riemann:
+            gamma, q, one = self.christoffel, self.coordinates, self.field.one
+            left = [gamma(d, b)[a].diff(q[c]), -gamma(c, b)[a].diff(q[d])]
+            left += [gamma(c, e)[a] for e in self.indices] + [-gamma(d, e)[a] for e in self.indices]
+            self._riemann[a, b, c, d] = self.field.dot(left, [one, one, *gamma(d, b), *gamma(c, b)])
+        return self._riemann[a, b, c, d]
+
+    @cached_property
+    def ricci(self) -> Matrix:
+        """The Ricci tensor with lower indices."""
+        return [[self.field.sum(self.riemann(a, b, a, d) for a in self.indices) for d in self.indices] for b in self.indices]
+
+    def ricci_derivative(self, k: int) -> Matrix:
+        """Return the covariant derivative of the Ricci tensor along coordinate ``k``."""
+        turned = [apply(self.ricci, self.christoffel(k, a)) for a in self.indices]
+        x = self.coordinates[k]
+        return [[self.ricci[a][b].diff(x) - turned[a][b] - turned[b][a] for b in self.indices] for a in self.indices]
+
+    def hessian(self, function: Element) -> Matrix:
+        """Return the lower triangle of the second covariant derivative."""
+        first = gradient(function, self.coordinates)
+        rows = [(i, [self.christoffel(i, j) for j in range(i + 1)]) for i in self.indices]
+        return [[first[i].diff(x) - shift for x, shift in zip(self.coordinates, apply(gammas, first))] for i, gammas in rows]
+
+    @cached_property
+    def likely_curvature(self) -> Element | None:
+        """The constant sectional curvature that a few components suggest. ``None`` proves that there is none."""
+        if self.is_cartesian or self.dimension == 1:
+            return self.field.zero
+        b, d = next((b, d) for b in self.indices for d in self.indices if self.metric[b][d])
+        a = (d + 1) % self.dimension
+        curvature = self.riemann(a, b, a, d) / self.metric[b][d]
+        if any(is_nonzero(slope) for slope in gradient(curvature, self.coordinates)):
+            return None
+        neighbours = ((i, i + 1, i, i + 1) for i in range(self.dimension - 1))
+        return curvature if all(self._has_curvature(curvature, *index) for index in neighbours) else None
+
+    def _has_curvature(self, curvature: Element, a: int, b: int, c: int, d: int) -> bool:
+        g = self.metric
+        return not is_nonzero(self.riemann(a, b, c, d) - curvature * (g[b][d] * int(a == c) - g[b][c] * int(a == d)))
+
+    @cached_property
+    def constant_curvature(self) -> Element | None:
+        """The sectional curvature if it is constant, else ``None``."""
+        curvature = self.likely_curvature
+        if curvature is None or self.is_cartesian:
+            return curvature
+        indices = itertools.product(self.indices, repeat=4)
+        return curvature if all(self._has_curvature(curvature, *index) for index in indices if index[2] < index[3]) else None
+
+
+def pull(form: Sequence[Element], tensor: Matrix) -> Vector:
+    """Return the one-form ``form_i tensor^i_j``."""
+    return apply(transpose(tensor), form)
+
+
+@dataclass
+class System:
+    """A natural Hamiltonian. The potential stays a list of terms, since their sum can be far larger."""
+
+    space: Space
+    momenta: Vector
+    potential: Vector
+
+    @cached_property
+    def forces(self) -> Matrix:
+        """The differentials of the terms of the potential, without those that are zero."""
+        forms = (gradient(term, self.space.coordinates) for term in self.potential)
+        return [form for form in forms if any(form)]
+
+
+def total(forms: Matrix) -> Matrix:
+    """Return a list that holds the sum of one-forms, or no form if there is none."""
+    return [[column[0].field.sum(column) for column in zip(*forms)]] if len(forms) > 1 else forms
+
+
+def signature(symmetric: Matrix, point: Point) -> tuple[int, int]:
+    """Return how many eigenvalues at ``point`` have the commoner sign, and how many the rarer one."""
+    counts = inertia([[point(entry).real() for entry in row] for row in symmetric])
+    return max(counts), min(counts)
+
+
+def inertia(rows: list[list[Any]]) -> tuple[int, int]:
+    """Count the certainly positive and the certainly negative squares of a quadratic form of real balls."""
+    positive = negative = 0
+    while rows:
+        pairs = [(i, j) for i, row in enumerate(rows) for j in range(i + 1) if not row[j].contains_zero()]
+        if not pairs:
+            break
+        i, j = max(pairs, key=lambda pair: abs(rows[pair[0]][pair[1]]).mid() * (3 if pair[0] == pair[1] else 1))
+        # Where the diagonal is small, the sum of two basis vectors is the pivot.
+        line = rows[i] if i == j else [a + b for a, b in zip(rows[i], rows[j])]
+        pivot = line[i] if i == j else line[i] + line[j]
+        positive, negative = positive + (pivot > 0), negative + (pivot < 0)
+        kept = [k for k in range(len(rows)) if k != i]
+        rows = [[rows[a][b] - line[a] * line[b] / pivot if line[a] else rows[a][b] for b in kept] for a in kept]
+    return positive, negative

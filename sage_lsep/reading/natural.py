@@ -1,0 +1,147 @@
+"""A stated Hamiltonian becomes an exact metric and potential, or an error that names the term at fault."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from fractions import Fraction
+
+from ..algebra.convert import read_into_field, to_element
+from ..algebra.display import to_expression, to_term
+from ..algebra.field import Element, Field
+from ..algebra.linear import Matrix, Vector, flatten, inverse, kernel, split_monomials
+from ..algebra.samples import SampleKernel, array, base_point, move_base_point, samples
+from ..algebra.signs import add_fact
+from ..algebra.terms import Term, number
+from ..geometry.space import Space, System, signature
+from ..runtime.control import counted
+from ..runtime.errors import InputError, UndecidedError
+from .source import Source
+
+MOST_TERMS_TO_ADD = 3
+TRIES_FOR_A_DEFINITE_POINT = 24
+
+
+def _shown(term: Term) -> str:
+    text = str(term)
+    return text if len(text) <= 100 else text[:100] + "..."
+
+
+@contextmanager
+def blaming(term: Term) -> Iterator[None]:
+    """Name ``term`` in any error that its evaluation raises."""
+    try:
+        yield
+    except ZeroDivisionError:
+        raise InputError(f"the term {_shown(term)} is infinite or undefined") from None
+    except OverflowError:
+        raise InputError(f"the degree of {_shown(term)} is too large") from None
+    except UndecidedError as error:
+        raise InputError(f"in {_shown(term)}: {error}") from None
+    except InputError as error:
+        raise type(error)(f"in {_shown(term)}: {error}") from None
+
+
+def _read(field: Field, term: Term) -> Element:
+    with blaming(term):
+        return to_element(field, term, local=False)
+
+
+def _state_domain(field: Field, domain: Sequence[Term]) -> None:
+    for term in domain:
+        with blaming(term):
+            add_fact(to_element(field, term, local=False), _shown(term))
+
+
+def build_system(source: Source) -> System:
+    """Return the system of a stated Hamiltonian."""
+
+    def read(field: Field) -> System:
+        momenta = [field.symbol(name) for name in source.momenta]
+        _state_domain(field, source.domain)
+        parts = [(term, _read(field, term)) for term in counted(source.term.summands(), "reading")]
+        cometric, potential = _split(parts, momenta)
+        return System(Space(field.coordinates, cometric), momenta, _collected(potential))
+
+    system = read_into_field(lambda: Field(source.coordinates, source.parameters()), read)
+    space = system.space
+    _check_nondegenerate(system)
+    if not all(entry.is_rational() for entry in flatten(space.cometric)):
+        move_base_point(space.field, lambda point: signature(space.cometric, point)[1] == 0, TRIES_FOR_A_DEFINITE_POINT)
+    base_point(space.field)
+    return system
+
+
+def _split(parts: Sequence[tuple[Term, Element]], momenta: Vector) -> tuple[Matrix, Vector]:
+    field, mask = momenta[0].field, sum(p.mask for p in momenta)
+    position = {p.generators()[0].index: k for k, p in enumerate(momenta)}
+    coefficients: dict[tuple[int, ...], Vector] = {(): []}
+    for term, value in parts:
+        if not value.dependencies() & mask:
+            coefficients[()].append(value)
+            continue
+        if value.denominator().dependencies() & mask or any(g.args and g.mask & mask for g in value.generators()):
+            raise InputError(f"the term {_shown(term)} is not a polynomial in the momenta")
+        for monomial, part in split_monomials(value.fraction()[0], field, mask).items():
+            key = tuple(sorted(position[index] for index, exponent in monomial for _ in range(exponent)))
+            coefficients.setdefault(key, []).append(field.quotient(part, value.fraction()[1], value.mask & ~mask))
+    cometric = [[field.zero] * len(momenta) for _ in momenta]
+    for key, values in coefficients.items():
+        coefficient = field.sum(values) if key else field.zero
+        if len(key) == 2:
+            cometric[key[0]][key[1]] = cometric[key[1]][key[0]] = coefficient * (2 if key[0] == key[1] else 1)
+        elif coefficient:
+            shown = to_expression(coefficient * field.product(momenta[k] for k in key))
+            degree = {1: "linear", 3: "cubic"}.get(len(key), f"of degree {len(key)}")
+            raise InputError(f"the term {shown} is {degree} in the momenta; a natural Hamiltonian is quadratic in them")
+    return cometric, coefficients[()]
+
+
+def _collected(terms: Vector) -> Vector:
+    """Add the terms that share their poles, and all of them if few are left."""
+    groups: dict[str, Vector] = {}
+    for term in terms:
+        groups.setdefault("" if term.denominator().is_constant() else str(term.den), []).append(term)
+    parts = list(groups.values()) if len(groups) > MOST_TERMS_TO_ADD else [terms] if terms else []
+    return [part[0].field.sum(part) for part in parts]
+
+
+def _check_nondegenerate(system: System) -> None:
+    space = system.space
+    for sample in samples(space.field, flatten(space.cometric), space.dimension):
+        with suppress(ZeroDivisionError):
+            bound = SampleKernel(sample, space.dimension)
+            bound.restrict(array(sample, space.cometric))
+            if not bound.dimension():
+                return
+            break
+    with blaming(Term("symbol", (), "the kinetic energy")):
+        null = kernel(space.cometric)
+    if null:
+        missing = [str(to_expression(p)) for p, entry in zip(system.momenta, null[0]) if entry]
+        cause = f"has no term in {missing[0]}" if len(missing) == 1 else f"is singular in {', '.join(missing)}"
+        raise InputError(f"the metric is degenerate: the kinetic energy {cause}")
+
+
+def source_of_metric(entries: Sequence[Sequence[Term]], potential: Term, coordinates: list[str], domain: list[Term]) -> Source:
+    """Return the Hamiltonian of a metric with lower indices."""
+    used = {name for term in (potential, *(entry for row in entries for entry in row)) for name in term.symbols()}
+    prefix = "p_"
+    while any(prefix + name in used or prefix + name in coordinates for name in coordinates):
+        prefix = "p" + prefix
+    momenta = [prefix + name for name in coordinates]
+
+    def read(field: Field) -> Matrix:
+        _state_domain(field, domain)
+        return [[_read(field, entry) for entry in row] for row in entries]
+
+    try:
+        cometric = inverse(read_into_field(lambda: Field(coordinates), read))
+    except ZeroDivisionError:
+        raise InputError("the metric is degenerate: its determinant is zero") from None
+    p = [Term("symbol", (), name) for name in momenta]
+    kinetic = [
+        Term("mul", (number(Fraction(1, 1 + (i == j))), to_term(entry), p[i], p[j]))
+        for i, row in enumerate(cometric)
+        for j, entry in enumerate(row)
+        if entry and j >= i
+    ]
+    return Source(Term("add", (*kinetic, potential)), coordinates, momenta, domain)

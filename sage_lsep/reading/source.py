@@ -1,0 +1,99 @@
+"""A Hamiltonian as it was stated: terms and names, before any computation."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from ..algebra.terms import Term, difference, from_sage
+from ..runtime.errors import InputError
+from ..runtime.sage import Expression, library
+from .names import check_run_together, natural_key, pair_names, read_names
+from .syntax import parse, parse_inequalities
+
+
+class Source(NamedTuple):
+    """``domain`` holds terms that are positive."""
+
+    term: Term
+    coordinates: list[str]
+    momenta: list[str]
+    domain: list[Term]
+
+    def parameters(self) -> list[str]:
+        """Return the names of the other symbols."""
+        return sorted(set(self.term.symbols()) - {*self.coordinates, *self.momenta}, key=natural_key)
+
+    def functions(self) -> list[str]:
+        """Return the names of the arbitrary functions."""
+        return sorted({node.data[0] for node in self.term.walk() if node.head == "function"})
+
+
+def _with_exponentials(term: Term, coordinates: Sequence[str]) -> Term:
+    """Read ``e^u`` as an exponential if ``u`` holds a coordinate; otherwise ``e`` is a parameter."""
+    if not term.args:
+        return term
+    args = tuple(_with_exponentials(arg, coordinates) for arg in term.args)
+    is_power_of_e = term.head == "pow" and args[0].head == "symbol" and args[0].data in ("e", "E")
+    if is_power_of_e and args[0].data not in coordinates and set(args[1].symbols()) & set(coordinates):
+        return Term("exp", args[1:])
+    return term._replace(args=args)
+
+
+def _as_term(given: Any) -> Term:
+    if isinstance(given, str):
+        return parse(given)
+    if isinstance(given, Expression) and given.is_relational():
+        raise InputError(f"{given} is a relation, not an expression")
+    try:
+        return from_sage(given)
+    except (TypeError, RecursionError):
+        raise InputError(f"expected text or a Sage expression, not {type(given).__name__}") from None
+
+
+def read_expression(given: Any, coordinates: Sequence[str]) -> Term:
+    """Return the term for text or for a Sage expression."""
+    term = _as_term(given)
+    return _with_exponentials(term, coordinates) if isinstance(given, str) else term
+
+
+def read_domain(domain: Any, coordinates: Sequence[str]) -> list[Term]:
+    """Return positive terms from inequalities in text or in Sage."""
+    items = [] if domain is None else [domain] if isinstance(domain, str | Expression) or not isinstance(domain, Iterable) else domain
+    positive = []
+    for item in items:
+        if isinstance(item, str):
+            positive += [_with_exponentials(term, coordinates) for term in parse_inequalities(item)]
+        elif isinstance(item, Expression) and item.operator() in (operator.gt, operator.ge, operator.lt, operator.le):
+            sides = item.operands() if item.operator() in (operator.gt, operator.ge) else item.operands()[::-1]
+            if not any(side.is_infinity() for side in sides):
+                positive.append(difference(*map(from_sage, sides)))
+        else:
+            raise InputError(f"the domain takes inequalities, such as 'r > 0', not {item!r}")
+    return positive
+
+
+def read_source(hamiltonian: Any, coordinates: Any, momenta: Any, domain: Any) -> Source:
+    """Read the arguments of ``NaturalHamiltonian``."""
+    term = _as_term(hamiltonian)
+    q, p = pair_names(term, read_names(coordinates, "coordinates"), read_names(momenta, "momenta"))
+    is_text = isinstance(hamiltonian, str)
+    source = Source(_with_exponentials(term, q) if is_text else term, q, p, read_domain(domain, q))
+    if is_text:
+        check_run_together(source.parameters(), q + p)
+    if clashes := set(source.functions()) & {*q, *p}:
+        raise InputError(f"{min(clashes)} is both a variable and a function; write {min(clashes)}*(...) for a product")
+    if inside := {name for fact in source.domain for name in fact.symbols()} & set(p):
+        raise InputError(f"the domain restricts coordinates and parameters, not the momentum {min(inside)}")
+    return source
+
+
+def chart_domain(chart: Any) -> list[Any]:
+    """Return the inequalities that the ranges and restrictions of a Sage chart state."""
+    found = []
+    for x, ((low, _), (high, _)) in zip(chart[:], chart.coord_bounds()):
+        found += [x > low] * (low != -library.infinity) + [x < high] * (high != library.infinity)
+    # Sage has no public accessor. A tuple among the restrictions is an "or", which settles no sign.
+    for restriction in sorted(chart._restrictions, key=str):
+        if isinstance(restriction, Expression) and restriction.operator() not in (operator.ne, operator.eq):
+            found.append(restriction)
+    return found

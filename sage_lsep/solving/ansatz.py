@@ -1,0 +1,64 @@
+"""Solutions of linear differential equations as combinations of the equations' own functions."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from ..algebra.factoring import distinct_factors
+from ..algebra.field import Element
+from ..algebra.linear import Matrix, Vector, relations, varying_generators
+from ..algebra.radicals import positive_here, sqrt
+from ..geometry.space import pull
+from ..runtime.control import checkpoint
+
+MOST_UNKNOWNS = 400
+HIGHEST_DEGREE = 8
+
+
+def candidates(data: Sequence[Element], coordinates: Vector, most: int) -> Iterator[Vector]:
+    """Yield growing lists of at most ``most`` functions: monomials in what ``data`` is made of, over its poles."""
+    field, symbols = coordinates[0].field, sum(x.mask for x in coordinates)
+    mask = symbols
+    for element in data:
+        mask |= element.dependencies()
+    generators = [g for g in field.in_mask(mask) if g.mask & symbols and (g.args or g.mask & symbols == g.mask)]
+    generators += [field.generators[g.index + 1] for g in generators if g.head in ("cos", "cosh") and not g.relation]
+    letters = [field.element(g) for g in dict.fromkeys(generators)]
+    letters += [field.element(g).inverse() for g in generators if g.head == "exp"]
+    poles = [f for f in distinct_factors([e.denominator() for e in data]) if f.dependencies() & symbols]
+    # The factors of 1 - cos^2 stand for the sine, which is a letter already.
+    plain = [f for f in poles if not any(g.head in ("cos", "cosh") and f in (field.element(g) + 1, field.element(g) - 1) for g in generators)]
+    roots = [sqrt(positive_here(f)) for f in plain]
+    yield [field.one, *letters, *roots]
+    weights = [field.one, *(f.inverse() for f in plain), *(root.inverse() for root in roots)]
+    if len(poles) > 1:
+        weights.append(field.product(poles).inverse())
+    for degree in range(1, HIGHEST_DEGREE + 1):
+        if math.comb(len(letters) + degree, degree) * len(weights) > most:
+            return
+        words = itertools.combinations_with_replacement([field.one, *letters], degree)
+        monomials = [field.product(word) for word in words]
+        yield [weight * monomial for weight in weights for monomial in monomials]
+
+
+def solve_by_ansatz(
+    residual: Callable[[Vector], Vector], size: int, wanted: int, data: Sequence[Element], coordinates: Vector, most: int = MOST_UNKNOWNS
+) -> Matrix:
+    """Return up to ``wanted`` independent vectors of ``size`` functions whose ``residual`` vanishes."""
+    field = coordinates[0].field
+    best: Matrix = []
+    for functions in candidates(data, coordinates, most // size):
+        varying = varying_generators(field, sum(x.mask for x in coordinates))
+        dependent = {max(k for k, w in enumerate(found) if w) for found in relations([[f] for f in functions], varying)}
+        functions = [f for k, f in enumerate(functions) if k not in dependent]
+        trials = [[f if k == slot else field.zero for k in range(size)] for f in functions for slot in range(size)]
+        residuals = []
+        for trial in trials:
+            checkpoint()
+            residuals.append(residual(trial))
+        varying = varying_generators(field, sum(x.mask for x in coordinates))
+        solutions = [pull(weights, trials) for weights in relations(residuals, varying)]
+        best = max(best, solutions, key=len)
+        if len(best) >= wanted:
+            break
+    return best

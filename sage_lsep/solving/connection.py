@@ -1,0 +1,101 @@
+"""Closed linear systems ``dY = A Y``, their constraints, and their solutions."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ..algebra.field import Element
+from ..algebra.linear import Matrix, Row, Vector, apply, common_denominator, flatten, identity, inverse, multiply, sparse, transpose
+from ..algebra.samples import Sample, SampleKernel, array
+from ..runtime.control import counted, stage
+from .ansatz import solve_by_ansatz
+from .odes import fundamental_matrix
+
+
+@dataclass
+class Connection:
+    """The system whose derivative along coordinate ``k`` is ``matrices[k] * Y``."""
+
+    coordinates: Vector
+    matrices: list[Matrix]
+
+    @property
+    def rank(self) -> int:
+        """The number of unknown functions."""
+        return len(self.matrices[0])
+
+    def derivative(self, row: Vector, k: int) -> Vector:
+        """Return the row that gives the derivative of ``row * Y`` along coordinate ``k``."""
+        field, x, used = row[0].field, self.coordinates[k], sparse(row)
+        weights = [field.one, *used.values()]
+        return [field.dot(weights, [entry.diff(x), *(self.matrices[k][i][j] for i in used)]) for j, entry in enumerate(row)]
+
+    def curl(self, form: Matrix) -> Iterator[Vector]:
+        """Yield the rows that give the exterior derivative of the one-form ``form[k] * Y``."""
+        for i, j in itertools.combinations(range(len(self.coordinates)), 2):
+            yield [a - b for a, b in zip(self.derivative(form[j], i), self.derivative(form[i], j))]
+
+    def curvature(self) -> Iterator[Vector]:
+        """Yield the constraints that equal mixed derivatives impose."""
+        for component in range(self.rank):
+            yield from self.curl([matrix[component] for matrix in self.matrices])
+
+    def residual(self, section: Vector) -> Vector:
+        """Return ``dY - A Y``."""
+        pairs = zip(self.coordinates, self.matrices)
+        return [y.diff(x) - image for x, matrix in pairs for y, image in zip(section, apply(matrix, section))]
+
+    def independent_constraints(self, constraints: Iterable[Vector], sample: Sample, least: int) -> list[Row]:
+        """Differentiate constraints until their rank at ``sample`` stops growing, or leaves ``least`` solutions."""
+        bound = SampleKernel(sample, self.rank)
+        found: Matrix = []
+        derived = (self.derivative(row, k) for row in found for k in range(len(self.coordinates)))
+        for row in itertools.chain(constraints, derived):
+            stage(f"counting solutions (at most {bound.dimension()})")
+            if any(row) and bound.restrict(array(sample, [row])):
+                if bound.dimension() == least:
+                    return [*map(sparse, found), sparse(row)]
+                found.append(_primitive(row))
+        return list(map(sparse, found))
+
+    def restricted(self, basis: Matrix, free: list[int]) -> "Connection":
+        """Return the system on the span of ``basis``, whose vectors are unit vectors in the ``free`` components."""
+        return Connection(self.coordinates, [multiply([m[k] for k in free], transpose(basis)) for m in self.matrices])
+
+    def integrate(self, method: str) -> Matrix:
+        """Return a basis of solutions of a flat system, found one coordinate at a time."""
+        result = identity(self.coordinates[0].field, self.rank)
+        pending = list(zip(self.coordinates, self.matrices))
+        for _ in counted(self.coordinates, f"solving differential equations ({method})"):
+            x, matrix = pending.pop(min(range(len(pending)), key=lambda k: _difficulty(*pending[k])))
+            step = fundamental_matrix(matrix, x, method)
+            result = multiply(result, step)
+            back = inverse(step) if pending else step
+            pending = [(y, multiply(back, _minus_derivative(multiply(m, step), step, y))) for y, m in pending]
+        return transpose(result)
+
+    def guess(self, data: Vector) -> Matrix:
+        """Return the solutions that an ansatz in the functions of ``data`` and of the system finds."""
+        stage("trying an ansatz")
+        entries = [*data, *(entry for matrix in self.matrices for entry in flatten(matrix))]
+        return solve_by_ansatz(self.residual, self.rank, self.rank, entries, self.coordinates)
+
+
+def _difficulty(x: Element, matrix: Matrix) -> tuple[bool, int]:
+    entries = flatten(matrix)
+    return any(entry.depends_on(x) for entry in entries), sum(entry.size() for entry in entries if entry)
+
+
+def _minus_derivative(left: Matrix, right: Matrix, x: Element) -> Matrix:
+    return [[a - b.diff(x) for a, b in zip(*rows)] for rows in zip(left, right)]
+
+
+def _primitive(row: Vector) -> Vector:
+    """Scale to coprime polynomials, which keeps the derivatives small."""
+    field = row[0].field
+    common = common_denominator(row, field)
+    cleared = [num * (common // den) for num, den in (entry.fraction() for entry in row)]
+    divisor = field.ring.zero()
+    for polynomial in sorted(cleared, key=lambda p: p.number_of_terms()):
+        divisor = divisor.gcd(polynomial)
+    return [field.polynomial(polynomial // divisor) for polynomial in cleared]

@@ -1,0 +1,183 @@
+"""Spaces of constant curvature, where the L-tensors are linear algebra.
+
+Such a space has functions ``X^0, ..., X^n`` with ``Hess X = psi g``: the ambient coordinates of a
+sphere or hyperboloid, or Cartesian coordinates and half the squared radius. The tensors that meet
+the geodesic condition are ``L = A_ab grad X^a (x) dX^b``, for all constant symmetric ``A``.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy
+
+from ..algebra.calculus import gradient
+from ..algebra.field import Element
+from ..algebra.linear import Echelon, Matrix, Row, Vector, apply, constant_rows, dot, flatten, inverse, multiply, primitive_factor, relations, transpose
+from ..algebra.samples import Sample, SampleKernel, array
+from ..geometry.space import Space
+from ..runtime.control import checkpoint, stage
+from ..runtime.errors import UndecidedError
+from .ansatz import solve_by_ansatz
+from .connection import Connection
+
+Pair = tuple[int, int]
+
+
+class Model:
+    """The functions ``X`` of a space, or of a fibre of one, in which case ``cometric`` is degenerate."""
+
+    def __init__(self, coordinates: Vector, cometric: Matrix, curvature: Element, solutions: Vector) -> None:
+        """Take a basis of the solutions of ``Hess X = -curvature X g``, without the constant if flat."""
+        self.coordinates, self.cometric, self.curvature = coordinates, cometric, curvature
+        self.field = field = curvature.field
+        self.is_flat = not curvature
+        self.linear = list(solutions)
+        self.differentials = [gradient(f, coordinates) for f in solutions]
+        self.gradients = [apply(cometric, form) for form in self.differentials]
+        products = multiply(self.differentials, transpose(self.gradients))
+        self.gram = [[p + curvature * a * b for p, b in zip(row, solutions)] for row, a in zip(products, solutions)]
+        self.identity = inverse(self.gram)
+        self.psi = [-curvature * f for f in solutions]
+        if self.is_flat:
+            lowered = apply(self.identity, solutions)
+            self.differentials.append(apply(transpose(self.differentials), lowered))
+            self.gradients.append(apply(transpose(self.gradients), lowered))
+            self.psi.append(field.one)
+            self.identity = [[*row, field.zero] for row in self.identity] + [[field.zero] * len(self.psi)]
+        self.dimension = len(self.psi) - 1
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        """The unknown entries of ``A``; in flat space those of the highest degree come first."""
+        pairs = itertools.combinations_with_replacement(range(self.dimension + 1), 2)
+        return sorted(pairs, key=lambda pair: (-pair.count(self.dimension) * self.is_flat, pair[0] != pair[1], pair))
+
+    def to_matrix(self, entries: Row) -> Matrix:
+        """Return ``A`` from its entries, keyed by position in ``pairs``."""
+        form = [[self.field.zero] * (self.dimension + 1) for _ in self.psi]
+        for position, entry in entries.items():
+            a, b = self.pairs[position]
+            form[a][b] = form[b][a] = entry
+        return form
+
+    def to_entries(self, form: Matrix) -> Row:
+        """Return the entries of ``A``, keyed by position in ``pairs``."""
+        return {position: form[a][b] for position, (a, b) in enumerate(self.pairs) if form[a][b]}
+
+    def tensor(self, form: Matrix) -> Matrix:
+        """Return ``L^i_j`` for the constant matrix ``form``."""
+        return multiply(transpose(self.gradients), multiply(form, self.differentials))
+
+    def responses(self, force: Vector) -> Matrix:
+        """Return the one-forms ``w^b`` for which the potential condition reads ``A_ab dX^a ^ w^b = 0``."""
+        forms = []
+        for vector, psi in zip(self.gradients, self.psi):
+            checkpoint()
+            slope = dot(vector, force)
+            forms.append([slope.diff(x) + psi * f * 2 for x, f in zip(self.coordinates, force)])
+        return forms
+
+    def rows(self, responses: Matrix, support: Sequence[int]) -> Iterator[Row]:
+        """Yield the components of the potential condition, for the unknowns in ``support``."""
+        touching: list[list[tuple[int, Element, int]]] = [[] for _ in self.coordinates]
+        for position in support:
+            for a, b in {self.pairs[position], self.pairs[position][::-1]}:
+                for i, slope in enumerate(self.differentials[a]):
+                    if slope:
+                        touching[i].append((position, slope, b))
+        for i, j in itertools.combinations(range(len(self.coordinates)), 2):
+            products: dict[int, list[tuple[Element, Element]]] = {}
+            for position, slope, b in touching[i]:
+                products.setdefault(position, []).append((slope, responses[b][j]))
+            for position, slope, b in touching[j]:
+                products.setdefault(position, []).append((-slope, responses[b][i]))
+            row = {position: self.field.dot(*zip(*pairs)) for position, pairs in sorted(products.items())}
+            yield {position: entry for position, entry in row.items() if entry}
+
+    def bound(self, responses: list[Matrix], sample: Sample) -> SampleKernel:
+        """Impose the potential condition at one point after another, until a point adds nothing."""
+        bound = SampleKernel(sample, len(self.pairs))
+        for shift in itertools.count(1):
+            stage(f"counting solutions (at most {bound.dimension()})")
+            if bound.dimension() == 1 or not bound.restrict(self._values(responses, sample.nearby(shift))):
+                break
+        return bound
+
+    def _values(self, responses: list[Matrix], sample: Sample) -> Any:
+        slopes = array(sample, self.differentials)
+        forms = sample.normalise(sum(array(sample, forms) for forms in responses))
+        a, b = (numpy.array(indices) for indices in zip(*self.pairs))
+        mixed = a != b
+        rows = numpy.empty((len(self.coordinates) * (len(self.coordinates) - 1) // 2, len(a)), dtype=sample.dtype)
+        for position, (i, j) in enumerate(itertools.combinations(range(len(self.coordinates)), 2)):
+            checkpoint()
+            wedge = numpy.outer(slopes[:, i], forms[:, j]) - numpy.outer(slopes[:, j], forms[:, i])
+            row = wedge[a, b]
+            row[mixed] += wedge[b, a][mixed]
+            rows[position] = sample.normalise(row)
+        return rows
+
+
+def tidy_functions(functions: Vector) -> Vector:
+    """Return a basis of the same span in which no two functions share a leading monomial."""
+    field = functions[0].field
+    monomials = list(constant_rows(field, [dict(enumerate(functions))]))
+    columns = [{k: row[j] for k, row in enumerate(monomials) if j in row} for j in range(len(functions))]
+    tagged = ({**column, len(monomials) + j: field.one} for j, column in enumerate(columns))
+    rows = Echelon(field, tagged, leftmost=True).dense_rows(len(monomials) + len(functions))
+    reduced = [dot(row[len(monomials) :], functions) for row in rows if any(row[: len(monomials)])]
+    return [f * primitive_factor([f]) for f in reduced]
+
+
+def without_constant(functions: Vector) -> Vector:
+    """Return a basis of a span that holds the constants, modulo the constants."""
+    functions = [functions[0].field.one, *tidy_functions(functions)]
+    dependent = {max(k for k, weight in enumerate(found) if weight) for found in relations([[f] for f in functions])}
+    return [f for k, f in enumerate(functions) if k and k not in dependent]
+
+
+def find_model(space: Space, methods: Sequence[str] = ("ansatz", "desolve")) -> Model | None:
+    """Return the model of a space of constant curvature, if its functions are found in closed form."""
+    stage("computing the curvature")
+    curvature = space.likely_curvature
+    if curvature is None:
+        return None
+    if space.is_cartesian:
+        return Model(space.coordinates, space.cometric, curvature, space.coordinates)
+    stage("looking for Cartesian or ambient coordinates")
+
+    def residual(section: Vector) -> Vector:
+        weight = curvature * section[0]
+        return [h + weight * g for row, lower in zip(space.hessian(section[0]), space.metric) for h, g in zip(row, lower)]
+
+    def attempts() -> Iterator[Matrix]:
+        data, wanted = flatten(space.metric + space.cometric), space.dimension + 1
+        yield solve_by_ansatz(residual, 1, wanted, data, space.coordinates, 40)
+        if space.constant_curvature is None:
+            return
+        for method in methods:
+            try:
+                yield _concircular_system(space, curvature).integrate(method)
+            except UndecidedError:
+                if method == "ansatz":
+                    yield solve_by_ansatz(residual, 1, wanted, data, space.coordinates)
+
+    for sections in attempts():
+        functions = [section[0] for section in sections]
+        # So many solutions exist only if the curvature is constant, so they prove it.
+        if len(functions) == space.dimension + 1 and not any(entry for f in functions for entry in residual([f])):
+            functions = tidy_functions(functions) if curvature else without_constant(functions)
+            return Model(space.coordinates, space.cometric, curvature, functions)
+    return None
+
+
+def _concircular_system(space: Space, curvature: Element) -> Connection:
+    """The equation ``Hess X = -curvature X g``, for the unknowns ``X`` and ``dX``."""
+    zero, one = space.field.zero, space.field.one
+    matrices = []
+    for k in space.indices:
+        rows = [[-curvature * space.metric[k][i], *space.christoffel(k, i)] for i in space.indices]
+        matrices.append([[zero, *(one if i == k else zero for i in space.indices)], *rows])
+    return Connection(space.coordinates, matrices)

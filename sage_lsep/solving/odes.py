@@ -1,0 +1,109 @@
+"""Linear ordinary differential equations in one coordinate; the others are held fixed."""
+
+import math
+
+from ..algebra import maxima, polynomials, transcendental
+from ..algebra.calculus import antiderivative, solve_logarithmic
+from ..algebra.field import Element
+from ..algebra.linear import Echelon, Matrix, Vector, dot, identity, independent, inverse, kernel, multiply, sparse, transpose
+from ..algebra.radicals import sqrt
+from ..algebra.samples import base_point
+from ..geometry.space import pull
+from ..runtime.errors import UndecidedError
+from .ansatz import solve_by_ansatz
+
+
+def _jet(function: Element, x: Element, length: int) -> Vector:
+    jet = [function]
+    while len(jet) < length:
+        jet.append(jet[-1].diff(x))
+    return jet
+
+
+def solve_scalar(equation: Vector, x: Element, method: str) -> Vector:
+    """Return a fundamental system of ``sum(equation[k] * y^(k)) = 0``, a monic equation."""
+    order = len(equation) - 1
+    if order == 0:
+        return []
+    proposals = _by_desolve(equation, x) if method == "desolve" else _by_ansatz(equation, x)
+    checked = [y for y in proposals if y and not dot(equation, _jet(y, x, order + 1))]
+    found = [checked[k] for k in independent(_jet(y, x, order) for y in checked)]
+    if len(found) == order:
+        return found
+    if not found:
+        raise UndecidedError(f"{'Maxima' if method == 'desolve' else 'the ansatz'} did not solve an equation of order {order}")
+    # With y = found[0] * integral(v), the equation for v has a lower order.
+    jet = _jet(found[0], x, order)
+    lower = [dot([equation[k] * math.comb(k, j) for k in range(j, order + 1)], jet) / jet[0] for j in range(1, order + 1)]
+    return [found[0], *(found[0] * antiderivative(v, x) for v in solve_scalar(lower, x, method))]
+
+
+def _constant_factors(equation: Vector, x: Element) -> list[tuple[Vector, int]]:
+    """The factors of the characteristic polynomial, if the coefficients are constant."""
+    if any(c.depends_on(x) for c in equation):
+        return []
+    return [(f, count) for part, count in polynomials.squarefree_parts(equation) for f in polynomials.split(part)]
+
+
+def _by_desolve(equation: Vector, x: Element) -> Vector:
+    if len(equation) <= 3:
+        return maxima.ask("desolve", equation, x)
+    pieces = [(f, count) for f, count in _constant_factors(equation, x) if len(f) <= 3]
+    found = [y * x**k for f, count in pieces for y in maxima.ask("desolve", f, x) for k in range(count)]
+    return found or [x.field.one]
+
+
+def _by_ansatz(equation: Vector, x: Element) -> Vector:
+    if pieces := _constant_factors(equation, x):
+        return [y * x**k for f, count in pieces for y in _exponentials(f, x) for k in range(count)]
+    if len(equation) == 2:
+        found = solve_logarithmic([-equation[0]], [x])
+        return [transcendental.exp(-antiderivative(equation[0], x)) if found is None else found]
+    if not equation[0]:
+        return [x.field.one]
+    order = len(equation) - 1
+    solutions = solve_by_ansatz(lambda y: [dot(equation, _jet(y[0], x, order + 1))], 1, order, equation, [x], 120)
+    return [y for (y,) in solutions]
+
+
+def _exponentials(factor: Vector, x: Element) -> Vector:
+    if len(factor) == 2:
+        return [transcendental.exp(-factor[0] * x)]
+    if len(factor) > 3:
+        return []
+    discriminant, damping = factor[1] ** 2 / 4 - factor[0], transcendental.exp(-factor[1] * x / 2)
+    if base_point(x.field).sign(discriminant) < 0:
+        return [damping * wave for wave in transcendental.cos_sin(sqrt(-discriminant) * x)]
+    return [damping * transcendental.exp(sqrt(discriminant) * x * direction) for direction in (1, -1)]
+
+
+def _cyclic_rows(system: Matrix, x: Element, start: int) -> Matrix:
+    """The rows that give one component and its derivatives, up to the first that depends on the others."""
+    rows = [identity(x.field, len(system))[start]]
+    echelon = Echelon(x.field)
+    while echelon.add(sparse(rows[-1])):
+        rows.append([a.diff(x) + b for a, b in zip(rows[-1], pull(rows[-1], system))])
+    return rows
+
+
+def fundamental_matrix(system: Matrix, x: Element, method: str) -> Matrix:
+    """Return a matrix whose columns are a basis of the solutions of ``y' = system * y``."""
+    field, size = x.field, len(system)
+    if not any(entry for row in system for entry in row):
+        return identity(field, size)
+    options = [_cyclic_rows(system, x, start) for start in range(size)]
+    rows = min(options, key=lambda rows: (len(rows), sum(entry.size() for entry in rows[-1])))
+    order = len(rows) - 1
+    solutions = solve_scalar(kernel(transpose(rows))[0], x, method)
+    first = transpose([_jet(y, x, order) for y in solutions])
+    # The other components obey a smaller system, driven by these solutions.
+    rest = Echelon(field, map(sparse, rows[:order])).free_columns(size)
+    back = inverse(rows[:order] + [identity(field, size)[k] for k in rest])
+    if not rest:
+        return multiply(back, first)
+    driven = multiply([system[k] for k in rest], back)
+    second = fundamental_matrix([row[order:] for row in driven], x, method)
+    rates = multiply(inverse(second), multiply([row[:order] for row in driven], first))
+    coupling = multiply(second, [[antiderivative(rate, x) for rate in row] for row in rates])
+    blocks = [row + [field.zero] * len(rest) for row in first] + [a + b for a, b in zip(coupling, second)]
+    return multiply(back, blocks)

@@ -1,0 +1,112 @@
+"""A space of L-tensors with a tidy basis, and what it assumes of the parameters."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..algebra.factoring import distinct_factors
+from ..algebra.field import Element, Field
+from ..algebra.linear import Echelon, Matrix, Row, Vector, constant_rows, flatten, identity, primitive_factor, scale
+from ..algebra.signs import is_stated_nonzero
+from .connection import Connection
+from .model import Model
+
+
+@dataclass
+class Solutions:
+    """The L-tensors of one metric and potential.
+
+    ``dimension`` is an upper bound, and exact if ``is_exact``. ``size`` of them are known in
+    closed form, the identity first; ``build`` returns one of those.
+    """
+
+    dimension: int
+    size: int
+    build: Callable[[int], Matrix]
+    divisors: Callable[[], Iterable[Element]]
+    is_exact: bool = True
+    model: Model | None = None
+    forms: list[Row] = field(default_factory=list)  # with a model: the entries of each A
+    remaining: tuple[Connection, list[str]] | None = None
+    reason: str = ""
+    _tensors: dict[int, Matrix] = field(default_factory=dict)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the known solutions meet the bound."""
+        return self.size == self.dimension
+
+    def tensor(self, position: int) -> Matrix:
+        """Return a basis element, free of constant factors."""
+        if position not in self._tensors:
+            self._tensors[position] = normalised(self.build(position))
+        return self._tensors[position]
+
+    @cached_property
+    def nonzero(self) -> Vector:
+        """Functions of the parameters that were taken not to vanish."""
+        return parameter_conditions(self.divisors())
+
+
+def normalised(tensor: Matrix) -> Matrix:
+    """Scale a tensor so that it has no constant factor and most of its largest terms are positive."""
+    entries = [entry for entry in flatten(tensor) if entry]
+    leading = max(entries, key=lambda entry: entry.num.degree() - entry.den.degree())
+    factor = primitive_factor(entries)
+    scaled = (leading * factor).num
+    top = max(scaled.dict().items(), key=lambda item: sum(e for k, e in item[0].sparse_iter() if factor.field.generators[k].mask & factor.field.varying_mask))
+    return scale(factor * top[1].sign(), tensor)
+
+
+def only_identity(field: Field, size: int, divisors: Callable[[], Iterable[Element]]) -> Solutions:
+    """Return the trivial space."""
+    return Solutions(1, 1, lambda _: identity(field, size), divisors)
+
+
+def tidy_basis(unit: Row, vectors: Sequence[Row], width: int) -> list[Row]:
+    """Return ``unit`` and a canonical complement in the span of ``vectors``.
+
+    Columns from ``width`` on are carried along, and play no part in the choice.
+    """
+    field = next(iter(unit.values())).field
+    last = max(k for k in unit if k < width)
+    modulo = [_shifted(vector, unit, vector.get(last, field.zero) / unit[last]) for vector in vectors]
+    echelon = Echelon(field, (v for v in modulo if any(k < width for k in v)), leftmost=True)
+    complement = [{pivot: field.one, **row} for pivot, row in sorted(echelon.rows.items()) if pivot < width]
+    return [unit, *(_shortest_shift(vector, unit, width) for vector in complement)]
+
+
+def _shifted(vector: Row, unit: Row, weight: Element) -> Row:
+    if not weight:
+        return vector
+    changed = {k: vector.get(k, weight.field.zero) - weight * entry for k, entry in unit.items()}
+    return {k: entry for k, entry in {**vector, **changed}.items() if entry}
+
+
+def _shortest_shift(vector: Row, unit: Row, width: int) -> Row:
+    """Add the multiple of the identity that leaves the fewest terms."""
+    field = next(iter(unit.values())).field
+    weights = [field.zero]
+    for ratio in [vector[k] / unit[k] for k in unit if k in vector and k < width][:3]:
+        num, den = ratio.fraction()
+        terms = [field.quotient(c * monomial, den, ratio.mask) for c, monomial in num]
+        weights += [ratio, *terms[:4]]
+
+    def length(row: Row) -> int:
+        return sum(entry.num.number_of_terms() for k, entry in row.items() if k < width)
+
+    return min((_shifted(vector, unit, weight) for weight in weights), key=length)
+
+
+def parameter_conditions(divisors: Iterable[Element]) -> Vector:
+    """Return irreducible constants whose being nonzero keeps every divisor from vanishing identically."""
+    constants = []
+    for factor in distinct_factors([d for d in divisors if not d.is_rational()]):
+        coefficients = [row[0] for row in constant_rows(factor.field, [{0: factor}])]
+        constants.append(min(coefficients, key=lambda c: (_has_parameter(c), c.size())))
+    found = [f for f in distinct_factors(constants) if _has_parameter(f) and not is_stated_nonzero(f)]
+    return sorted(found, key=lambda f: (f.size(), str(f.num)))
+
+
+def _has_parameter(constant: Element) -> bool:
+    return any(g.head in ("symbol", "function") for g in constant.field.in_mask(constant.dependencies()))
