@@ -1,0 +1,35 @@
+r"""
+Separation of variables in the Hamilton-Jacobi equation.
+
+EXAMPLES::
+
+    sage: from sage_lsep import NaturalHamiltonian
+    sage: H = NaturalHamiltonian("p1^2 + p2^2 + (q1^2 + q2^2)/2 + q1^2*q2 + 2*q2^3")
+    sage: H.separate().verdict()
+    'separable'
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .runtime.errors import InputError, UndecidedError
+
+if TYPE_CHECKING:
+    from . import catalog
+    from .hamiltonian import NaturalHamiltonian
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "NaturalHamiltonian", "UndecidedError", "catalog"]
+
+
+def __getattr__(name: str) -> Any:
+    """Load Sage on first use, so that ``sage-lsep --help`` answers without it."""
+    if name == "NaturalHamiltonian":
+        return importlib.import_module(".hamiltonian", __name__).NaturalHamiltonian
+    if name == "catalog":
+        return importlib.import_module(".catalog", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

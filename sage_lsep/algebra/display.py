@@ -6,7 +6,7 @@ from typing import Any
 from ..runtime.sage import SR
 from .factoring import factors
 from .field import Element, Field, Generator
-from .linear import split_monomials, varying_generators
+from .linear import grouped, varying_generators
 from .terms import Term, build_sage, from_sage
 
 MOST_TERMS_TO_TIDY = 150
@@ -78,13 +78,7 @@ def _factored(element: Element) -> Any:
 
 def _grouped(element: Element, mask: int, show: Callable[[Element], Any]) -> Any:
     """Collect the numerator by the generators in ``mask``, and cancel each group on its own."""
-    field, (num, den) = element.field, element.fraction()
-    terms = []
-    for monomial, coefficient in split_monomials(num, field, mask).items():
-        for index, exponent in monomial:
-            coefficient *= field.variables[index] ** exponent
-        terms.append(field.quotient(coefficient, den, element.mask))
-    return build_sage("add", [show(term) for term in terms], None)
+    return build_sage("add", [show(term) for term in grouped(element, mask)], None)
 
 
 def _single(element: Element) -> Any:

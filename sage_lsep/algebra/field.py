@@ -64,15 +64,21 @@ class Field:
 
     def number(self, value: Any) -> Element:
         """Return a rational number."""
+        if isinstance(value, float):
+            raise TypeError(f"{value} is not exact")
         return Element(self, self.ring(value), self.unit, 0)
 
     def symbol(self, name: str, varying: bool = False) -> Element:
         """Return the symbol ``name``. Symbols that are not ``varying`` count as constants."""
         if name not in self.symbols:
-            symbol = self.adjoin(Generator("symbol", data=name))
-            self.varying_mask |= symbol.mask if varying else 0
-            self.symbols[name] = symbol
+            self.symbols[name] = self.fresh_symbol(name, varying)
         return self.symbols[name]
+
+    def fresh_symbol(self, name: str, varying: bool = False) -> Element:
+        """Return a symbol that prints as ``name`` and differs from every other."""
+        symbol = self.adjoin(Generator("symbol", data=name))
+        self.varying_mask |= symbol.mask if varying else 0
+        return symbol
 
     def adjoin(self, generator: Generator) -> Element:
         """Add a generator and return it as an element."""

@@ -199,6 +199,17 @@ def split_monomials(polynomial: Any, field: Field, mask: int) -> dict[tuple[tupl
     return groups
 
 
+def grouped(element: Element, mask: int) -> Vector:
+    """Split a function into a sum, by the monomials of its numerator in the generators of ``mask``."""
+    field, (num, den) = element.field, element.fraction()
+    terms = []
+    for monomial, coefficient in split_monomials(num, field, mask).items():
+        for index, exponent in monomial:
+            coefficient *= field.variables[index] ** exponent
+        terms.append(field.quotient(coefficient, den, element.mask))
+    return terms
+
+
 def varying_generators(field: Field, symbols: int | None = None) -> int:
     """Return the mask of the generators that depend on ``symbols``, by default the varying ones."""
     symbols = field.varying_mask if symbols is None else symbols
@@ -265,6 +276,28 @@ def _likely_support(field: Field, rows: Sequence[Row], width: int) -> set[int]:
     bound = SampleKernel(sample, width)
     bound.restrict(values)
     return set(bound.support())
+
+
+def independent_over_constants(vectors: Sequence[Sequence[Element]], varying: int | None = None) -> list[int]:
+    """Return the positions of the vectors that are no constant combination of those before them."""
+    dependent = {max(sparse(weights)) for weights in relations(vectors, varying)}
+    return [k for k in range(len(vectors)) if k not in dependent]
+
+
+def coefficient_vectors(vectors: Sequence[Sequence[Element]], reverse: bool = False) -> tuple[list[Row], int]:
+    """Return each vector's constant coefficients, one column for each monomial, and the number of these columns.
+
+    One further column for each vector holds a 1, so that ``recombine`` can follow row operations.
+    """
+    field = vectors[0][0].field
+    monomials = list(constant_rows(field, map(sparse, zip(*vectors))))[:: -1 if reverse else 1]
+    rows = [{k: row[j] for k, row in enumerate(monomials) if j in row} for j in range(len(vectors))]
+    return [{**row, len(monomials) + j: field.one} for j, row in enumerate(rows)], len(monomials)
+
+
+def recombine(row: Row, width: int, vectors: Sequence[Sequence[Element]]) -> Vector:
+    """Return the combination of ``vectors`` that a row from ``coefficient_vectors`` has become."""
+    return apply(transpose(vectors), [row.get(width + j, vectors[0][0].field.zero) for j in range(len(vectors))])
 
 
 def coordinates_in(target: Sequence[Element], basis: Sequence[Sequence[Element]], varying: int | None = None) -> Vector | None:

@@ -16,9 +16,10 @@ from typing import Any
 
 from ..runtime.control import checkpoint
 from ..runtime.errors import InputError, UndecidedError
-from .convert import to_element
+from .convert import apply_function
 from .display import to_term
-from .field import Element
+from .field import Element, Field
+from .radicals import positive_here
 from .samples import base_point
 from .terms import Term
 
@@ -74,6 +75,14 @@ def _rename(term: Term, names: dict[str, str]) -> Term:
     return Term(term.head, tuple(_rename(arg, names) for arg in term.args), data)
 
 
+def _real_element(field: Field, term: Term) -> Element:
+    """Maxima ignores constant factors such as ``sqrt(-1)``: make what is under roots and logarithms positive."""
+    args = [_real_element(field, arg) for arg in term.args]
+    if term.head == "log" or (term.head == "pow" and not (args[1].is_rational() and args[1].rational().is_integer())):
+        args[0] = positive_here(args[0])
+    return apply_function(field, term.head, args, term.data, local=True)
+
+
 def ask(question: str, arguments: Sequence[Element], variable: Element, seconds: float = SECONDS_FOR_A_QUESTION) -> list[Element]:
     """Return Maxima's unverified answers to ``"integrate"`` or ``"desolve"``; none if it has no usable one."""
     field = variable.field
@@ -98,6 +107,6 @@ def ask(question: str, arguments: Sequence[Element], variable: Element, seconds:
             _stop()
     original = {new: old for old, new in names.items()}
     try:
-        return [to_element(field, _rename(answer, original)) for answer in answers]
-    except (InputError, KeyError, ZeroDivisionError):  # the answer has functions or symbols that the field lacks
+        return [_real_element(field, _rename(answer, original)) for answer in answers]
+    except (InputError, KeyError, UndecidedError, ZeroDivisionError):  # the answer has functions or symbols that the field lacks
         return []

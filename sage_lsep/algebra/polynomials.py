@@ -59,20 +59,22 @@ def divide(dividend: Vector, divisor: Vector) -> tuple[Vector, Vector]:
     return quotient[::-1], trim(rest)
 
 
-def _unknown(field: Field) -> Element:
+def unknown(field: Field) -> Element:
+    """Return the symbol that stands for the unknown where a polynomial is taken as an element."""
     return field.symbol("unknown#")
 
 
-def _from_element(element: Element) -> Vector:
-    return element.coefficients(_unknown(element.field).generators()[0])
+def from_element(element: Element) -> Vector:
+    """Return the coefficients of an element that is a polynomial in ``unknown``."""
+    return element.coefficients(unknown(element.field).generators()[0])
 
 
 def gcd(first: Vector, second: Vector) -> Vector:
     """Return the monic greatest common divisor of two polynomials, the first not zero."""
     field = first[0].field
     if second and not any(c.dependencies() & field.algebraic_mask for c in (*first, *second)):
-        a, b = (value(p, _unknown(field)) for p in (first, second))
-        return monic(_from_element(field.polynomial(a.fraction()[0].gcd(b.fraction()[0]))))
+        a, b = (value(p, unknown(field)) for p in (first, second))
+        return monic(from_element(field.polynomial(a.fraction()[0].gcd(b.fraction()[0]))))
     first = monic(first)
     while second:
         second = monic(second)
@@ -115,17 +117,17 @@ def split(polynomial: Vector) -> list[Vector]:
     if len(polynomial) == 3:
         root = existing_root(polynomial[1] ** 2 - polynomial[0] * 4)
         return [polynomial] if root is None else [[(polynomial[1] + r) / 2, field.one] for r in (root, -root)]
-    z = _unknown(field)
+    z = unknown(field)
     whole = value(polynomial, z)
-    pieces = [monic(p) for f, _ in factors(whole)[1] if len(p := _from_element(f)) > 1]
+    pieces = [monic(p) for f, _ in factors(whole)[1] if len(p := from_element(f)) > 1]
     if len(pieces) > 1:
         return [factor for piece in pieces for factor in split(piece)]
     tower = field.in_mask(whole.dependencies() & field.algebraic_mask)
     if tower and field.product(field.number(len(g.relation)) for g in tower).rational() <= LARGEST_NORM_DEGREE:
         shift = field.sum(field.element(g) * (k + 1) for k, g in enumerate(tower))
         for factor, _ in factors(value(polynomial, z - shift).numerator().norm())[1]:
-            if 1 < len(candidate := _from_element(factor)):
-                piece = gcd(polynomial, _from_element(value(candidate, z + shift)))
+            if 1 < len(candidate := from_element(factor)):
+                piece = gcd(polynomial, from_element(value(candidate, z + shift)))
                 if 1 < len(piece) < len(polynomial):
                     return split(piece) + split(divide(polynomial, piece)[0])
     return [polynomial]

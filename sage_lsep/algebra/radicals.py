@@ -59,7 +59,7 @@ def _prime_root(radicand: Element, prime: int, local: bool) -> Element:
     for factor, exponent in parts:
         known = sign(factor) if len(parts) > 1 or exponent != 1 or abs(constant) != 1 else 0
         if known:
-            constant *= known**exponent
+            constant *= known ** (exponent % 2)
             result *= (factor * known) ** (exponent // prime)
             result *= _new_root(factor * known, prime, local) ** (exponent % prime) if exponent % prime else 1
         else:

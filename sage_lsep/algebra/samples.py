@@ -1,13 +1,15 @@
 """Values of functions at sample points, which prove that a function or a minor is not zero."""
 
+import itertools
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy
 
 from ..runtime.control import checkpoint
-from ..runtime.errors import InputError, UndecidedError
+from ..runtime.errors import EmptyDomainError, UndecidedError
 from ..runtime.sage import GF, QQ, ComplexBallField, matrix
 from .field import Element, Field, Generator
 from .terms import build_ball
@@ -59,6 +61,10 @@ class Point:
             value *= 1 + NEARBY * _random(self.shift, generator.index).randrange(1, DENOMINATOR) / DENOMINATOR
         return value
 
+    def place(self, symbol: Element, value: Element) -> None:
+        """Give a new symbol nearly the value that a function has here."""
+        self.values[symbol.generators()[0].index] = self(value).real().mid().exact_rational()
+
     def _generator(self, index: int) -> Any:
         if index not in self._cache:
             g = self.field.generators[index]
@@ -93,10 +99,6 @@ class Point:
         if not value.imag().contains_zero():
             return 0
         return 1 if value.real() > 0 else -1 if value.real() < 0 else 0
-
-    def is_inside(self) -> bool:
-        """Tell whether the point is in the domain."""
-        return all(self.sign(fact) > 0 for fact in self.field.facts)
 
     def normalise(self, values: Any) -> Any:
         """Return an array of values in canonical form; balls need none."""
@@ -277,27 +279,27 @@ def is_nonzero(element: Element) -> bool:
 def base_point(field: Field) -> Point:
     """Return the point of the domain at which local statements are made."""
     if "base point" not in field.memo:
-        move_base_point(field, lambda point: True, 1)
+        point = next(filter(None, (_domain_point(field, seed) for seed in range(8))), None)
+        if point is None:
+            raise EmptyDomainError("no point was found where the domain holds and the Hamiltonian is real")
+        field.memo["base point"] = point
     return field.memo["base point"]
 
 
-def move_base_point(field: Field, is_wanted: Callable[[Point], bool], tries: int) -> bool:
-    """Move the base point to where ``is_wanted`` holds, and tell whether such a point was found."""
-    current = field.memo.get("base point")
-    if current is not None and current.is_inside() and is_wanted(current):
-        return True
-    for seed in range(tries):
-        point = _domain_point(field, seed)
-        if point is not None and is_wanted(point):
-            field.memo["base point"] = point
-            return True
-    if current is None:
-        points = (_domain_point(field, seed) for seed in range(8))
-        field.memo["base point"] = next((point for point in points if point is not None), None)
-        if field.memo["base point"] is None:
-            del field.memo["base point"]
-            raise InputError("no point was found where the domain holds and the Hamiltonian is real")
-    return False
+@contextmanager
+def based_at(point: Point) -> Iterator[None]:
+    """Make local statements at ``point`` within the block."""
+    previous, point.field.memo["base point"] = base_point(point.field), point
+    try:
+        yield
+    finally:
+        point.field.memo["base point"] = previous
+
+
+def find_point(field: Field, is_wanted: Callable[[Point], bool], tries: int) -> Point | None:
+    """Return the base point, or else another point of the domain, at which ``is_wanted`` holds."""
+    points = itertools.chain([base_point(field)], (_domain_point(field, seed) for seed in range(1, tries)))
+    return next((point for point in points if point is not None and is_wanted(point)), None)
 
 
 def _draw(source: random.Random, scale: Any, signed: bool) -> Any:

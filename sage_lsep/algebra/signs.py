@@ -95,7 +95,7 @@ def _polynomial_sign(polynomial: Element, depth: int) -> int:
     field = polynomial.field
     if not any(g.head in ("symbol", "function") for g in field.in_mask(polynomial.dependencies())):
         found = Point(field, {}).sign(polynomial)
-        if not found:
+        if not found and Point(field, {})(polynomial).contains_zero():
             raise UndecidedError(f"the number {to_expression(polynomial)} could not be told from zero")
         return found
     signs = {g.index: _generator_sign(g, field, depth) for g in polynomial.generators()}

@@ -5,7 +5,7 @@ only what was typed, so it can be checked against limits, stored, and sent to an
 """
 
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -37,6 +37,12 @@ class Term(NamedTuple):
     def symbols(self) -> list[str]:
         """Return the names of the symbols, in order of appearance."""
         return list(dict.fromkeys(node.data for node in self.walk() if node.head == "symbol"))
+
+    def replace_symbols(self, images: Mapping[str, "Term"]) -> "Term":
+        """Return the term with ``images`` in place of some symbols."""
+        if self.head == "symbol":
+            return images.get(self.data, self)
+        return self._replace(args=tuple(arg.replace_symbols(images) for arg in self.args))
 
     def summands(self) -> list["Term"]:
         """Return terms that add up to this one. A lone sum inside a product is multiplied out."""
@@ -136,15 +142,20 @@ def build_ball(head: str, args: Sequence[Any], data: Any, balls: Any) -> Any:
     return getattr(args[0], head)()
 
 
-def evaluate(term: Term, values: dict[str, Any], balls: Any) -> Any:
-    """Return a ball around the value of ``term``, given balls for its symbols."""
+def evaluate(term: Term, values: Mapping[str, Any], balls: Any, shared: dict[Term, Any]) -> Any:
+    """Return a ball around the value of ``term``, given balls for its symbols. ``shared`` keeps costly roots."""
     if term.head == "symbol":
         if term.data not in values:
             raise InputError(f"a value for {term.data} is needed")
         return values[term.data]
     if term.head == "function":
         raise InputError(f"the arbitrary function {term.data[0]} has no numerical value")
-    return build_ball(term.head, [evaluate(arg, values, balls) for arg in term.args], term.data, balls)
+    if term.head == "ordered_root" and term in shared:
+        return shared[term]
+    value = build_ball(term.head, [evaluate(arg, values, balls, shared) for arg in term.args], term.data, balls)
+    if term.head == "ordered_root":
+        shared[term] = value
+    return value
 
 
 def from_sage(expression: Any) -> Term:

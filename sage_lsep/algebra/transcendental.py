@@ -90,7 +90,7 @@ def log(argument: Element) -> Element:
     total, rest = field.zero, field.one
     for factor, exponent in parts:
         if known := sign(factor):
-            constant *= known**exponent
+            constant *= known ** (exponent % 2)
             total += _irreducible_log(factor * known) * exponent
         else:
             rest *= factor**exponent

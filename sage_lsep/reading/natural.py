@@ -8,7 +8,7 @@ from ..algebra.convert import read_into_field, to_element
 from ..algebra.display import to_expression, to_term
 from ..algebra.field import Element, Field
 from ..algebra.linear import Matrix, Vector, flatten, inverse, kernel, split_monomials
-from ..algebra.samples import SampleKernel, array, base_point, move_base_point, samples
+from ..algebra.samples import SampleKernel, array, base_point, find_point, samples
 from ..algebra.signs import add_fact
 from ..algebra.terms import Term, number
 from ..geometry.space import Space, System, signature
@@ -64,9 +64,10 @@ def build_system(source: Source) -> System:
     system = read_into_field(lambda: Field(source.coordinates, source.parameters()), read)
     space = system.space
     _check_nondegenerate(system)
+    point = base_point(space.field)
     if not all(entry.is_rational() for entry in flatten(space.cometric)):
-        move_base_point(space.field, lambda point: signature(space.cometric, point)[1] == 0, TRIES_FOR_A_DEFINITE_POINT)
-    base_point(space.field)
+        definite = find_point(space.field, lambda p: not signature(space.cometric, p)[1], TRIES_FOR_A_DEFINITE_POINT)
+        space.field.memo["base point"] = definite or point
     return system
 
 

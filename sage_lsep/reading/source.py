@@ -1,7 +1,7 @@
 """A Hamiltonian as it was stated: terms and names, before any computation."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..algebra.terms import Term, difference, from_sage
@@ -22,6 +22,10 @@ class Source(NamedTuple):
     def parameters(self) -> list[str]:
         """Return the names of the other symbols."""
         return sorted(set(self.term.symbols()) - {*self.coordinates, *self.momenta}, key=natural_key)
+
+    def with_values(self, values: Mapping[str, Term]) -> "Source":
+        """Return the member of the family with these values of some parameters."""
+        return self._replace(term=self.term.replace_symbols(values), domain=[t.replace_symbols(values) for t in self.domain])
 
     def functions(self) -> list[str]:
         """Return the names of the arbitrary functions."""

@@ -9,6 +9,10 @@ class SignError(InputError):
     """A sign matters and the domain does not settle it."""
 
 
+class EmptyDomainError(InputError):
+    """A search found no point of the domain."""
+
+
 class UndecidedError(RuntimeError):
     """A computation ended without a proof either way. The message gives the reason."""
 

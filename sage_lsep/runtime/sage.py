@@ -30,6 +30,7 @@ from sage.structure.sage_object import SageObject
 from sage.symbolic.expression import Expression
 from sage.symbolic.function import BuiltinFunction
 from sage.symbolic.function_factory import function as symbolic_function
+from sage.symbolic.integration.integral import indefinite_integral
 from sage.symbolic.operators import FDerivativeOperator, add_vararg, mul_vararg
 
 GF = library.GF
@@ -53,6 +54,7 @@ __all__ = [
     "RealField",
     "SageObject",
     "add_vararg",
+    "indefinite_integral",
     "latex",
     "library",
     "matrix",

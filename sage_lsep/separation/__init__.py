@@ -1,1 +1,1 @@
-"""From L-tensors to verdicts, webs, separated equations and parameter cases."""
+"""From L-tensors to verdicts, webs and separated equations."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ..algebra.factoring import distinct_factors
 from ..algebra.field import Element
-from ..algebra.linear import Matrix, Vector, relations, varying_generators
+from ..algebra.linear import Matrix, Vector, independent_over_constants, relations, varying_generators
 from ..algebra.radicals import positive_here, sqrt
 from ..geometry.space import pull
 from ..runtime.control import checkpoint
@@ -49,8 +49,7 @@ def solve_by_ansatz(
     best: Matrix = []
     for functions in candidates(data, coordinates, most // size):
         varying = varying_generators(field, sum(x.mask for x in coordinates))
-        dependent = {max(k for k, w in enumerate(found) if w) for found in relations([[f] for f in functions], varying)}
-        functions = [f for k, f in enumerate(functions) if k not in dependent]
+        functions = [functions[k] for k in independent_over_constants([[f] for f in functions], varying)]
         trials = [[f if k == slot else field.zero for k in range(size)] for f in functions for slot in range(size)]
         residuals = []
         for trial in trials:

@@ -45,18 +45,24 @@ class Connection:
         pairs = zip(self.coordinates, self.matrices)
         return [y.diff(x) - image for x, matrix in pairs for y, image in zip(section, apply(matrix, section))]
 
-    def independent_constraints(self, constraints: Iterable[Vector], sample: Sample, least: int) -> list[Row]:
-        """Differentiate constraints until their rank at ``sample`` stops growing, or leaves ``least`` solutions."""
+    def independent_constraints(self, constraints: Iterable[Vector], sample: Sample, least: int) -> tuple[list[Row], Vector]:
+        """Differentiate constraints until their rank at ``sample`` stops growing, or leaves ``least`` solutions.
+
+        Return the independent rows, and the factors that were divided out of them.
+        """
         bound = SampleKernel(sample, self.rank)
         found: Matrix = []
+        removed = []
         derived = (self.derivative(row, k) for row in found for k in range(len(self.coordinates)))
         for row in itertools.chain(constraints, derived):
             stage(f"counting solutions (at most {bound.dimension()})")
             if any(row) and bound.restrict(array(sample, [row])):
+                primitive, factor = _primitive(row)
+                found.append(primitive)
+                removed.append(factor)
                 if bound.dimension() == least:
-                    return [*map(sparse, found), sparse(row)]
-                found.append(_primitive(row))
-        return list(map(sparse, found))
+                    break
+        return list(map(sparse, found)), removed
 
     def restricted(self, basis: Matrix, free: list[int]) -> "Connection":
         """Return the system on the span of ``basis``, whose vectors are unit vectors in the ``free`` components."""
@@ -90,12 +96,12 @@ def _minus_derivative(left: Matrix, right: Matrix, x: Element) -> Matrix:
     return [[a - b.diff(x) for a, b in zip(*rows)] for rows in zip(left, right)]
 
 
-def _primitive(row: Vector) -> Vector:
-    """Scale to coprime polynomials, which keeps the derivatives small."""
+def _primitive(row: Vector) -> tuple[Vector, Element]:
+    """Scale to coprime polynomials, which keeps the derivatives small. Return the common factor too."""
     field = row[0].field
     common = common_denominator(row, field)
     cleared = [num * (common // den) for num, den in (entry.fraction() for entry in row)]
     divisor = field.ring.zero()
     for polynomial in sorted(cleared, key=lambda p: p.number_of_terms()):
         divisor = divisor.gcd(polynomial)
-    return [field.polynomial(polynomial // divisor) for polynomial in cleared]
+    return [field.polynomial(polynomial // divisor) for polynomial in cleared], field.polynomial(divisor)

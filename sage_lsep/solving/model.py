@@ -14,7 +14,7 @@ import numpy
 
 from ..algebra.calculus import gradient
 from ..algebra.field import Element
-from ..algebra.linear import Echelon, Matrix, Row, Vector, apply, constant_rows, dot, flatten, inverse, multiply, primitive_factor, relations, transpose
+from ..algebra.linear import Echelon, Matrix, Row, Vector, apply, coefficient_vectors, dot, flatten, independent_over_constants, inverse, multiply, primitive_factor, recombine, transpose
 from ..algebra.samples import Sample, SampleKernel, array
 from ..geometry.space import Space
 from ..runtime.control import checkpoint, stage
@@ -122,20 +122,17 @@ class Model:
 
 def tidy_functions(functions: Vector) -> Vector:
     """Return a basis of the same span in which no two functions share a leading monomial."""
-    field = functions[0].field
-    monomials = list(constant_rows(field, [dict(enumerate(functions))]))
-    columns = [{k: row[j] for k, row in enumerate(monomials) if j in row} for j in range(len(functions))]
-    tagged = ({**column, len(monomials) + j: field.one} for j, column in enumerate(columns))
-    rows = Echelon(field, tagged, leftmost=True).dense_rows(len(monomials) + len(functions))
-    reduced = [dot(row[len(monomials) :], functions) for row in rows if any(row[: len(monomials)])]
-    return [f * primitive_factor([f]) for f in reduced]
+    vectors = [[f] for f in functions]
+    rows, width = coefficient_vectors(vectors)
+    echelon = Echelon(functions[0].field, rows, leftmost=True)
+    reduced = [recombine(row, width, vectors) for pivot, row in sorted(echelon.rows.items()) if pivot < width]
+    return [f * primitive_factor([f]) for (f,) in reduced]
 
 
 def without_constant(functions: Vector) -> Vector:
     """Return a basis of a span that holds the constants, modulo the constants."""
     functions = [functions[0].field.one, *tidy_functions(functions)]
-    dependent = {max(k for k, weight in enumerate(found) if weight) for found in relations([[f] for f in functions])}
-    return [f for k, f in enumerate(functions) if k and k not in dependent]
+    return [functions[k] for k in independent_over_constants([[f] for f in functions])[1:]]
 
 
 def find_model(space: Space, methods: Sequence[str] = ("ansatz", "desolve")) -> Model | None:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from ..algebra.calculus import potential_of, solve_logarithmic
 from ..algebra.field import Element
-from ..algebra.linear import Echelon, Matrix, Row, Vector, apply, combine, constant_echelon, constant_rows, dot, flatten, identity, sparse
+from ..algebra.linear import Echelon, Matrix, Row, Vector, apply, coefficient_vectors, combine, constant_echelon, dot, flatten, identity, recombine, sparse
 from ..algebra.samples import samples
 from ..geometry.space import Space, pull, total
 from ..geometry.tensors import failed_condition
@@ -30,7 +30,7 @@ def solve(space: Space, forces: Matrix, method: str = "auto", report: Report = l
             solutions = solve_on_model(model, forces, report)
             if solutions.is_complete:
                 return solutions
-    return _by_prolongation(space, forces, METHODS[method], report)
+    return solve_by_prolongation(space, forces, METHODS[method], report)
 
 
 def _on_a_line(space: Space) -> Solutions:
@@ -90,25 +90,26 @@ def _kernel_on(echelon: Echelon, support: Sequence[int]) -> list[Row]:
     return [{k: echelon.field.one, **{p: -row[k] for p, row in echelon.rows.items() if k in row}} for k in free]
 
 
-def _by_prolongation(space: Space, forces: Matrix, methods: Sequence[str], report: Report) -> Solutions:
+def solve_by_prolongation(space: Space, forces: Matrix, methods: Sequence[str], report: Report = lambda bound: None) -> Solutions:
+    """Count by the prolonged system, and try ``methods`` in turn on the equations that remain."""
     system = Prolongation(space)
     data = flatten([*space.cometric, *forces])
     for sample in samples(space.field, data, system.rank):
         with suppress(ZeroDivisionError):
-            rows = system.connection.independent_constraints(system.constraints(forces), sample, 1)
+            rows, removed = system.connection.independent_constraints(system.constraints(forces), sample, 1)
             report(system.rank - len(rows))
-            solutions = _solve_constrained(system, forces, rows, methods)
+            solutions = _solve_constrained(system, forces, rows, removed, methods)
             if solutions is not None:
                 return solutions
     raise UndecidedError("the rank of the constraints could not be settled at any sample point")
 
 
-def _solve_constrained(system: Prolongation, forces: Matrix, rows: list[Row], methods: Sequence[str]) -> Solutions | None:
+def _solve_constrained(system: Prolongation, forces: Matrix, rows: list[Row], removed: Vector, methods: Sequence[str]) -> Solutions | None:
     """Solve on the kernel of ``rows``. Return ``None`` if the sample missed a constraint."""
     space, field, dimension = system.space, system.space.field, system.rank - len(rows)
 
     def divisors() -> Vector:
-        return [*_undefined(flatten([*space.cometric, *space.metric, *forces])), *Echelon(field, rows).divisors]
+        return [*_undefined(flatten([*space.cometric, *space.metric, *forces])), *removed, *Echelon(field, rows).divisors]
 
     if dimension == 1:
         return only_identity(field, space.dimension, divisors)
@@ -178,10 +179,8 @@ class _Quotient:
 
 
 def _tidy_tensors(space: Space, tensors: list[Matrix]) -> list[Matrix]:
-    field = space.field
-    tensors = [identity(field, space.dimension), *tensors]
-    monomials = list(constant_rows(field, map(sparse, zip(*map(flatten, tensors)))))
-    width = len(monomials)
-    vectors = [{**{k: row[j] for k, row in enumerate(monomials) if j in row}, width + j: field.one} for j in range(len(tensors))]
-    basis = tidy_basis(vectors[0], vectors[1:], width)
-    return [combine([vector.get(width + j, field.zero) for j in range(len(tensors))], tensors) for vector in basis]
+    n = space.dimension
+    vectors = [flatten(tensor) for tensor in (identity(space.field, n), *tensors)]
+    rows, width = coefficient_vectors(vectors)
+    basis = [recombine(row, width, vectors) for row in tidy_basis(rows[0], rows[1:], width)]
+    return [[entries[i * n : (i + 1) * n] for i in space.indices] for entries in basis]

@@ -1,0 +1,167 @@
+r"""
+Well-known Hamiltonians.
+
+The first seven are the systems of Grigoryev and Tsiganov, "Symbolic software for separation of
+variables in the Hamilton-Jacobi equation for the L-systems". They keep that paper's normalisation.
+
+EXAMPLES::
+
+    sage: from sage_lsep import catalog
+    sage: catalog.henon_heiles().potential()
+    q1^2*q2 + 2*q2^3 + 1/2*q1^2 + 1/2*q2^2
+    sage: catalog.neumann(3).parameters()
+    (a1, a2, a3, a4)
+"""
+
+import itertools
+import operator
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .hamiltonian import NaturalHamiltonian
+from .runtime.errors import InputError
+from .runtime.limits import LARGEST_DIMENSION
+
+__all__ = [
+    "anharmonic_oscillator",
+    "darboux",
+    "ellipsoid_geodesics",
+    "elliptic_egg",
+    "euler_two_centres",
+    "hartmann",
+    "henon_heiles",
+    "higgs_oscillator",
+    "jacobi_calogero",
+    "kepler",
+    "neumann",
+    "periodic_toda",
+    "schwarzschild",
+    "smorodinsky_winternitz",
+    "spherical_pendulum",
+    "stark",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def _indices(n: Any, least: int = 1, most: int = LARGEST_DIMENSION) -> range:
+    if not hasattr(n, "__index__") or not least <= operator.index(n) <= most:
+        raise InputError(f"expected a whole number from {least} to {most}, not {n!r}")
+    return range(1, operator.index(n) + 1)
+
+
+def _sum(pattern: str, items: Iterable[Any]) -> str:
+    return "(" + " + ".join(pattern.format(*item) if isinstance(item, tuple) else pattern.format(item) for item in items) + ")"
+
+
+def _numbered(text: str, indices: range, domain: Sequence[str] = ()) -> NaturalHamiltonian:
+    return NaturalHamiltonian(text, [f"q{i}" for i in indices], [f"p{i}" for i in indices], domain)
+
+
+def _cartesian(n: Any) -> list[tuple[str, str]]:
+    """Pairs of a coordinate and its momentum: x, y, z up to three dimensions, numbered beyond."""
+    indices = _indices(n)
+    return [(x, f"p_{x}") for x in "xyz"[: len(indices)]] if len(indices) <= 3 else [(f"q{i}", f"p{i}") for i in indices]
+
+
+def henon_heiles() -> NaturalHamiltonian:
+    """Return the separable case of the Henon-Heiles system with the cubic terms `q_1^2 q_2 + 2 q_2^3`."""
+    return NaturalHamiltonian("p1^2 + p2^2 + (q1^2 + q2^2)/2 + q1^2*q2 + 2*q2^3")
+
+
+def anharmonic_oscillator(n: Any = 2) -> NaturalHamiltonian:
+    r"""Return `\sum p_i^2 + \sum a_i q_i^2 + (\sum q_i^2)^2`."""
+    indices = _indices(n)
+    return _numbered(f"{_sum('p{0}^2 + a{0}*q{0}^2', indices)} + {_sum('q{}^2', indices)}^2", indices)
+
+
+def euler_two_centres() -> NaturalHamiltonian:
+    r"""Return the motion in a plane under two fixed centres at `(\pm c, 0)`."""
+    return NaturalHamiltonian("p1^2 + p2^2 - a1/sqrt((q1 - c)^2 + q2^2) - a2/sqrt((q1 + c)^2 + q2^2)")
+
+
+def periodic_toda(n: Any = 3) -> NaturalHamiltonian:
+    """Return the closed Toda chain of ``n`` particles."""
+    indices = _indices(n, least=2)
+    links = [(i, i % len(indices) + 1) for i in indices]
+    return _numbered(f"{_sum('p{}^2', indices)}/2 + {_sum('exp(q{} - q{})', links)}", indices)
+
+
+def neumann(n: Any = 2) -> NaturalHamiltonian:
+    r"""Return the motion on the ``n``-sphere in the potential `\frac12 \sum a_i x_i^2`, in the coordinates `q_i = x_i^2`."""
+    indices = _indices(n)
+    kinetic = f"2*{_sum('q{0}*p{0}^2', indices)} - 2*{_sum('q{0}*p{0}', indices)}^2"
+    potential = _sum(f"(a{{0}} - a{len(indices) + 1})*q{{0}}", indices)
+    return _numbered(f"{kinetic} + {potential}/2", indices, [*(f"q{i} > 0" for i in indices), f"{_sum('q{}', indices)} < 1"])
+
+
+def jacobi_calogero(n: Any = 3) -> NaturalHamiltonian:
+    """Return ``n`` particles on a line that repel each other with the inverse square potential."""
+    indices = _indices(n, least=2)
+    return _numbered(f"{_sum('p{}^2', indices)} + {_sum('1/(q{} - q{})^2', itertools.combinations(indices, 2))}", indices)
+
+
+def elliptic_egg(n: Any = 2) -> NaturalHamiltonian:
+    r"""Return `\sum p_i^2 + c/(1 - \sum q_i^2/a_i^2)`."""
+    indices = _indices(n)
+    return _numbered(f"{_sum('p{}^2', indices)} + c/(1 - {_sum('q{0}^2/a{0}^2', indices)})", indices)
+
+
+def kepler(n: Any = 3) -> NaturalHamiltonian:
+    """Return the Kepler problem in ``n`` dimensions."""
+    pairs = _cartesian(n)
+    return NaturalHamiltonian(f"{_sum('{1}^2', pairs)}/2 - k/sqrt{_sum('{0}^2', pairs)}", domain=["x > 0"] * (len(pairs) == 1))
+
+
+def stark() -> NaturalHamiltonian:
+    """Return the Kepler problem in a uniform field ``F``."""
+    return NaturalHamiltonian("(p_x^2 + p_y^2 + p_z^2)/2 - k/sqrt(x^2 + y^2 + z^2) - F*z")
+
+
+def hartmann() -> NaturalHamiltonian:
+    """Return the Kepler problem with Hartmann's ring-shaped term."""
+    return NaturalHamiltonian("(p_x^2 + p_y^2 + p_z^2)/2 - k/sqrt(x^2 + y^2 + z^2) + a/(x^2 + y^2)")
+
+
+def smorodinsky_winternitz(n: Any = 2) -> NaturalHamiltonian:
+    """Return the isotropic oscillator with an inverse square barrier in each coordinate."""
+    pairs = _cartesian(n)
+    barriers = _sum("a{0}/{1}^2", ((i, x) for i, (x, _) in enumerate(pairs, 1)))
+    return NaturalHamiltonian(f"{_sum('{1}^2', pairs)}/2 + w*{_sum('{0}^2', pairs)} + {barriers}")
+
+
+def higgs_oscillator(n: Any = 2) -> NaturalHamiltonian:
+    """Return the oscillator on the ``n``-sphere, in the gnomonic projection."""
+    pairs = _cartesian(n)
+    radius = _sum("{0}^2", pairs)
+    return NaturalHamiltonian(f"(1 + {radius})*({_sum('{1}^2', pairs)} + {_sum('{0}*{1}', pairs)}^2)/2 + w*{radius}/2")
+
+
+def spherical_pendulum() -> NaturalHamiltonian:
+    """Return a particle on the unit sphere under gravity ``g``."""
+    return NaturalHamiltonian("(p_theta^2 + p_phi^2/sin(theta)^2)/2 + g*cos(theta)", domain=["0 < theta < pi"])
+
+
+def ellipsoid_geodesics() -> NaturalHamiltonian:
+    """Return the free motion on `x^2/a + y^2/b + z^2/c = 1`, in the coordinates ``x`` and ``y``."""
+    text = "p_x^2 + p_y^2 - (x*p_x/a + y*p_y/b)^2/(x^2/a^2 + y^2/b^2 + (1 - x^2/a - y^2/b)/c)"
+    return NaturalHamiltonian(text, domain=["a > 0", "b > 0", "c > 0", "x^2/a + y^2/b < 1"])
+
+
+def darboux(kind: Any = 1) -> NaturalHamiltonian:
+    """Return the free motion on the Darboux surface of type 1, 2, 3 or 4."""
+    text, domain = (
+        ("(p_x^2 + p_y^2)/(4*x)", "x > 0"),
+        ("x^2*(p_x^2 + p_y^2)/(x^2 + 1)", "x > 0"),
+        ("(p_x^2 + p_y^2)/(4 + x^2 + y^2)", ""),
+        ("sin(2*x)^2*(p_x^2 + p_y^2)/(2*cos(2*x) + a)", "a > 2, 0 < x < pi/2"),
+    )[_indices(kind, most=4)[-1] - 1]
+    return NaturalHamiltonian(text, domain=domain)
+
+
+def schwarzschild() -> NaturalHamiltonian:
+    """Return the geodesics outside a black hole of mass ``M``."""
+    text = "(-p_t^2/(1 - 2*M/r) + (1 - 2*M/r)*p_r^2 + p_theta^2/r^2 + p_phi^2/(r^2*sin(theta)^2))/2"
+    return NaturalHamiltonian(text, domain=["M > 0", "r > 2*M", "0 < theta < pi"])

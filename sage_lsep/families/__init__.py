@@ -1,0 +1,1 @@
+"""The parameter values at which a family of Hamiltonians separates."""

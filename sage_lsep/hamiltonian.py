@@ -1,0 +1,310 @@
+"""The natural Hamiltonian, from which every computation starts."""
+
+from typing import Any
+
+from .algebra.display import to_expression
+from .algebra.linear import flatten
+from .algebra.terms import build_sage, from_sage, sage_symbol
+from .geometry.tensors import failed_condition, poisson_bracket
+from .reading.names import read_names
+from .reading.natural import source_of_metric
+from .reading.source import Source, chart_domain, read_domain, read_expression, read_source
+from .results.cases import SeparableCases
+from .results.conditions import Conditions
+from .results.context import Context, to_matrix
+from .results.report import Line
+from .results.separation import Separation
+from .results.storage import Result, remembered
+from .results.tensor import LTensor
+from .results.tensor_space import LTensorSpace
+from .runtime.control import exclusive, out_of_time, time_limit
+from .runtime.errors import InputError, TimeLimitError, UndecidedError
+from .runtime.sage import Expression
+from .solving.solve import METHODS
+from .algebra.samples import base_point
+from .geometry.space import inertia
+
+FAILURES = {
+    "symmetry": "it is not symmetric with respect to the metric, so the geodesic condition fails",
+    "geodesic": "the geodesic condition fails",
+    "potential": "the geodesic condition holds, but the potential condition fails",
+}
+
+
+class NaturalHamiltonian(Result):
+    r"""
+    A Hamiltonian `H = \frac12 g^{ij}(q) p_i p_j + V(q)`.
+
+    INPUT:
+
+    - ``hamiltonian`` -- text or a Sage expression
+    - ``coordinates``, ``momenta`` -- symbols or names; if left out, they are paired by name, as
+      ``q1`` with ``p1``, and ``x`` with ``p_x`` or ``px``
+    - ``domain`` -- inequalities such as ``["r > 0", "0 < theta < pi"]``, which settle signs
+
+    Every other symbol is a generic real parameter, and every other function name an arbitrary function.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import NaturalHamiltonian
+        sage: H = NaturalHamiltonian("(p_r^2 + p_phi^2/r^2)/2 - k/sqrt(r^2)", domain=["r > 0"])
+        sage: H.coordinates(), H.momenta(), H.parameters(), H.potential()
+        ((r, phi), (p_r, p_phi), (k,), -k/r)
+
+    TESTS::
+
+        sage: NaturalHamiltonian("p1^2 + p2^2 + q1*p2")
+        Traceback (most recent call last):
+        ...
+        InputError: the term p2*q1 is linear in the momenta; a natural Hamiltonian is quadratic in them
+    """
+
+    @exclusive
+    def __init__(self, hamiltonian: Any, coordinates: Any = None, momenta: Any = None, domain: Any = None) -> None:
+        self._start(read_source(hamiltonian, coordinates, momenta, domain))
+        self._check()
+
+    def _start(self, source: Source, chart: Any = None) -> None:
+        Result.__init__(self)
+        self._context = Context(source, chart)
+
+    def _check(self) -> None:
+        """Build the exact system now, so that bad input is refused at once."""
+        try:
+            self._context.system  # noqa: B018
+        except UndecidedError as error:
+            raise InputError(str(error)) from None
+
+    @classmethod
+    @exclusive
+    def from_metric(cls, g: Any, potential: Any = 0, chart: Any = None, domain: Any = None) -> "NaturalHamiltonian":
+        r"""
+        Return the Hamiltonian of a metric from SageManifolds. Its tensors live on the metric's manifold.
+
+        INPUT:
+
+        - ``g`` -- a metric; it may be induced on a submanifold
+        - ``potential`` -- text, a Sage expression or a scalar field
+        - ``chart`` -- the default chart if left out; its ranges and restrictions join the domain
+        - ``domain`` -- further inequalities
+
+        The momentum of ``x`` is ``p_x``.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian
+            sage: M = Manifold(2, "M"); X.<u, v> = M.chart()
+            sage: g = M.metric("g"); g[0, 0], g[1, 1] = 1, (2 + cos(u))^2
+            sage: H = NaturalHamiltonian.from_metric(g, potential=sin(u))
+            sage: H.l_tensors().basis()[1].tensor()
+            Tensor field L of type (1,1) on the 2-dimensional differentiable manifold M
+        """
+        if not hasattr(g, "christoffel_symbols"):
+            raise InputError(f"expected a metric of a Sage manifold, not {type(g).__name__}")
+        chart = g.domain().default_chart() if chart is None else chart
+        try:
+            components, indices = g.comp(chart.frame()), list(chart.manifold().irange())
+            entries = [[from_sage(components[[i, j]].expr(chart)) for j in indices] for i in indices]
+            if hasattr(potential, "coord_function"):
+                potential = potential.expr(chart)
+        except InputError:
+            raise
+        except (AttributeError, ValueError) as error:
+            raise InputError(f"the metric and the potential need components in {chart}: {error}") from None
+        names = [str(x) for x in chart[:]]
+        facts = read_domain(chart_domain(chart), names) + read_domain(domain, names)
+        result = cls.__new__(cls)
+        result._start(source_of_metric(entries, read_expression(potential, names), names, facts), chart)
+        result._known["metric"] = g
+        result._check()
+        return result
+
+    def expr(self) -> Any:
+        """Return the Hamiltonian as a Sage expression."""
+        return self._context.expression
+
+    def coordinates(self) -> tuple[Any, ...]:
+        """Return the coordinates."""
+        return self._context.coordinates
+
+    def momenta(self) -> tuple[Any, ...]:
+        """Return the momenta, in the order of the coordinates."""
+        return self._context.momenta
+
+    def parameters(self) -> tuple[Any, ...]:
+        """Return all other symbols."""
+        return tuple(map(sage_symbol, self._context.source.parameters()))
+
+    @remembered
+    def metric(self) -> Any:
+        r"""
+        Return the metric `g` as a Sage metric. For `H = p_1^2 + p_2^2` it is half the Euclidean one.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian
+            sage: NaturalHamiltonian("(p_r^2 + p_phi^2/r^2)/2").metric()[:]
+            [  1   0]
+            [  0 r^2]
+        """
+        space = self._context.system.space
+        point = base_point(space.field)
+        _, negative = inertia([[point(entry).real() for entry in row] for row in space.cometric])
+        return self._context.cotangent.metric(to_matrix(space.metric), negative)
+
+    @remembered
+    def potential(self) -> Any:
+        """Return the potential as a Sage expression."""
+        return build_sage("add", list(map(to_expression, self._context.system.potential)), None)
+
+    @remembered
+    def phase_space(self) -> Any:
+        """Return the Sage manifold `T^*Q`, whose default chart is `(q, p)`."""
+        return self._context.cotangent.phase_chart.manifold()
+
+    @exclusive
+    def poisson_bracket(self, f: Any, g: Any) -> Any:
+        r"""
+        Return `\{f, g\} = f_q g_p - f_p g_q` in normal form, so that a zero bracket is ``0``.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: H = catalog.kepler(2)
+            sage: H.poisson_bracket("x", "p_x"), H.poisson_bracket(H.expr(), "x*p_y - y*p_x")
+            (1, 0)
+        """
+        context = self._context
+        return to_expression(poisson_bracket(context.system, context.element(f), context.element(g)))
+
+    @remembered
+    def conditions(self) -> Conditions:
+        """Return the two conditions on an L-tensor, as differential forms on the phase space."""
+        return Conditions(self._context, self.potential())
+
+    @exclusive
+    def l_tensors(self, method: str = "auto", timeout: Any = None) -> LTensorSpace:
+        r"""
+        Return the space of all L-tensors.
+
+        INPUT:
+
+        - ``method`` -- ``"desolve"`` solves the reduced differential equations with Maxima, and
+          ``"ansatz"`` with the metric's own functions. ``"auto"`` uses linear algebra in constant
+          curvature, and otherwise ``desolve`` with the ansatz as the fallback.
+        - ``timeout`` -- seconds, after which the result is marked as undecided
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.anharmonic_oscillator(3).l_tensors().basis()[1].matrix()
+            [q1^2 + a1     q1*q2     q1*q3]
+            [    q1*q2 q2^2 + a2     q2*q3]
+            [    q1*q3     q2*q3 q3^2 + a3]
+        """
+        if method not in METHODS:
+            raise InputError(f"method must be 'auto', 'desolve' or 'ansatz', not {method!r}")
+        try:
+            with time_limit(timeout):
+                self._context.solutions(method)
+        except TimeLimitError as error:
+            return LTensorSpace._undecided(self._context, method, out_of_time(error))
+        except UndecidedError as error:
+            return LTensorSpace._undecided(self._context, method, str(error))
+        return self._known.setdefault(f"l_tensors {method}", LTensorSpace(self._context, method))
+
+    @exclusive
+    def l_tensor(self, matrix: Any) -> LTensor:
+        r"""
+        Check a candidate and return it as an L-tensor, or raise ``InputError`` with the condition that fails.
+
+        INPUT:
+
+        - ``matrix`` -- a Sage matrix, a list of rows of expressions or text, or a tensor field; entry ``[i, j]`` is `L^i_j`
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.henon_heiles().l_tensor([[1, 0], [0, 2]])
+            Traceback (most recent call last):
+            ...
+            InputError: this is not an L-tensor: the geodesic condition holds, but the potential condition fails
+        """
+        context, n = self._context, self._context.dimension
+        if hasattr(matrix, "tensor_type"):
+            chart = context.cotangent.chart
+            matrix = [[matrix.comp(chart.frame())[[i, j]].expr(chart) for j in chart.manifold().irange()] for i in chart.manifold().irange()]
+        try:
+            rows = [[row] if isinstance(row, str | Expression) else list(row) for row in matrix]
+        except TypeError:
+            rows = []
+        if len(rows) != n or any(len(row) != n for row in rows):
+            raise InputError(f"expected a {n} x {n} matrix")
+        entries = [[context.element(entry) for entry in row] for row in rows]
+        if any(entry.depends_on(p) for entry in flatten(entries) for p in context.system.momenta):
+            raise InputError("an L-tensor cannot depend on the momenta")
+        if failure := failed_condition(context.system.space, context.system.forces, entries):
+            raise InputError(f"this is not an L-tensor: {FAILURES[failure]}")
+        return LTensor(context, lambda: entries)
+
+    @exclusive
+    def separate(self, timeout: Any = None) -> Separation:
+        r"""
+        Decide whether the Hamilton-Jacobi equation separates, and in which webs.
+
+        INPUT:
+
+        - ``timeout`` -- seconds. If they pass before there is a verdict, it is ``"undecided"``.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: sorted(web.name() for web in catalog.kepler(3).separate().webs())  # long time
+            ['conical', 'prolate spheroidal', 'rotational parabolic', 'spherical']
+        """
+        if timeout is not None:
+            return Separation._decide(self._context, timeout)
+        if "separate" not in self._known:
+            self._known["separate"] = Separation._decide(self._context, None)
+        return self._known["separate"]
+
+    @exclusive
+    def separable_cases(self, parameters: Any = None, subcases: bool = False, timeout: Any = None) -> SeparableCases:
+        r"""
+        Return the values of the parameters at which the equation separates.
+
+        INPUT:
+
+        - ``parameters`` -- symbols or names, all of them by default. They must enter rationally. The others stay generic.
+        - ``subcases`` -- also list the cases inside others where the space of L-tensors grows
+        - ``timeout`` -- seconds, after which the list is returned as incomplete
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian
+            sage: H = NaturalHamiltonian("(p_x^2 + p_y^2)/2 + x^2 + b*y^2")
+            sage: list(H.separable_cases())
+            [always: cartesian]
+            sage: sorted(str(case) for case in H.separable_cases(subcases=True))
+            ['always: cartesian',
+             'b = (1/4): cartesian, parabolic',
+             'b = 1: cartesian, elliptic, polar',
+             'b = 4: cartesian, parabolic']
+        """
+        known = self._context.source.parameters()
+        names = read_names(parameters, "parameters")
+        if unknown := [name for name in names or () if name not in known]:
+            raise InputError(f"{unknown[0]} is not a parameter; the parameters are: {', '.join(known) or 'none'}")
+        return SeparableCases._search(self._context, known if names is None else names, subcases, timeout)
+
+    def _lines(self) -> list[Line]:
+        return self._context.reading()
+
+    def _state(self) -> list[Any]:
+        return [self._context.source]
+
+    @classmethod
+    def _restore(cls, *state: Any) -> "NaturalHamiltonian":
+        result = cls.__new__(cls)
+        result._start(state[0])
+        return result

@@ -1,0 +1,91 @@
+"""Any function of an eigenvalue separates as well as the eigenvalue. Choose the one that a person would."""
+
+from collections.abc import Iterator
+
+from ..algebra import polynomials, transcendental
+from ..algebra.calculus import gradient, potential_of
+from ..algebra.field import Element
+from ..algebra.linear import Vector, dot, primitive_factor
+from ..algebra.radicals import existing_root, positive_here, sqrt
+from ..algebra.samples import base_point
+from ..solving.model import Model
+from .factor import Factor
+from .names import geometry
+from .pencil import Pencil, kind
+from .splitting import Splitting
+
+
+def is_implicit(root: Element) -> bool:
+    """Tell whether a root has no radicals. Dividing by such a root, or differentiating it, costs much."""
+    return any(g.head == "ordered_root" and g.mask & root.field.varying_mask for g in root.generators())
+
+
+def on_base(splitting: Splitting, eigenvalue: Element) -> Element:
+    """Return the coordinate that belongs to a varying eigenvalue."""
+    factor, form = splitting.factor, splitting.form
+    if is_implicit(eigenvalue):
+        return eigenvalue
+    own = [x for x in factor.coordinates if eigenvalue.diff(x)]
+    if len(own) == 1:
+        return own[0]
+    if factor.model is None or form is None:
+        return eigenvalue
+    roots = Pencil(form, factor.model.identity).roots(degree=1)
+    family, space = kind(factor.model, form), geometry(factor)
+    if splitting.base_dimension == 1 and space == "spherical" and len(roots) == 2:
+        (pole, _), (other, _) = sorted(roots, key=lambda pair: pair[1], reverse=True)
+        return transcendental.angle("arccos", [sqrt((eigenvalue - other) / (pole - other))])
+    for root, _ in roots:
+        shifted = positive_here((eigenvalue - root) * primitive_factor([eigenvalue - root]))
+        if splitting.base_dimension == 1 and family == "central":
+            return sqrt(shifted)
+        for square in _multiples(shifted, (eigenvalue - root) / (form[-1][-1] or 1)):
+            if existing_root(square) is not None:
+                return sqrt(square)
+    return eigenvalue - roots[0][0] if len(roots) == 1 else eigenvalue
+
+
+def _multiples(shifted: Element, in_units_of_length: Element) -> Iterator[Element]:
+    """Multiples of an eigenvalue that may be squares, as ``((r1 + r2)/2)^2`` is for two foci."""
+    radicals = [g for g in shifted.generators() if g.head == "pow" and g.mask & shifted.field.varying_mask]
+    if radicals and (rational_part := shifted.coefficients(radicals[-1])[0]):
+        yield positive_here(shifted * (radicals[-1].relation[0].num.lc() / rational_part.num.lc() / 2))
+    yield from (positive_here(in_units_of_length), shifted, shifted / 2)
+
+
+def on_curve(factor: Factor, radius: Element) -> Element:
+    """Return a coordinate on a factor of dimension one; ``radius`` clears the warping from its functions."""
+    if factor.own_coordinates:
+        return factor.coordinates[factor.own_coordinates[0]]
+    if factor.model is None:
+        row = min((row for row in factor.projector if any(row)), key=lambda row: sum(entry.size() for entry in row))
+        length = sqrt(positive_here(factor.inner(row, row)))
+        return potential_of([entry / length for entry in row], factor.coordinates)
+    if factor.model.is_flat:
+        line = factor.model.linear[0]
+        return line * (base_point(factor.field).sign(next(filter(None, gradient(line, factor.coordinates)))) or 1)
+    return _on_conic(factor.model, radius)
+
+
+def _on_conic(model: Model, radius: Element) -> Element:
+    """The angle on a circle, or a null coordinate on a hyperbola."""
+    (a, b), (_, c) = model.gram
+    functions: Vector = model.linear
+    determinant = a * c - b * b
+    if base_point(model.field).sign(determinant) < 0:
+        return dot([(sqrt(-determinant) - b) / a, model.field.one], functions) if a else functions[0]
+    adjacent, opposite = functions[0] * sqrt(determinant), functions[1] * a - functions[0] * b
+    sides = [opposite * radius, adjacent * radius]
+    factor = positive_here(primitive_factor(sides))
+    return transcendental.angle("arctan2", [side * factor for side in sides])
+
+
+def kinetic_weight(splitting: Splitting, eigenvalue: Element, coordinate: Element) -> tuple[Element, Element]:
+    """Return ``f = p'(u) |dQ|^2`` as a numerator and a denominator."""
+    factor, base = splitting.factor, splitting.base
+    slope = polynomials.value(polynomials.derivative(base), eigenvalue)
+    if not is_implicit(eigenvalue):
+        form = gradient(coordinate, factor.coordinates)
+        return factor.inner(form, form) * slope, factor.field.one
+    form = [polynomials.value([c.diff(x) for c in base], eigenvalue) for x in factor.coordinates]
+    return factor.inner(form, form), slope

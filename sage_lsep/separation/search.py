@@ -1,0 +1,98 @@
+"""The warped-product recursion: split by an L-tensor, then split each fibre, to any depth."""
+
+import itertools
+from dataclasses import dataclass, field
+
+from ..runtime.errors import UndecidedError
+from .factor import Factor
+from .names import variants
+from .spectrum import are_all_coordinates
+from .splitting import NoRealWebError, Splitting, Tree
+from .strata import Member, generic_member, members
+from ..algebra.samples import base_point
+
+MOST_WEBS = 60
+MOST_PARTIAL_SPLITTINGS = 8
+
+
+@dataclass
+class Search:
+    """What the recursion found on one factor. It is filled in as the work goes, so it survives a time limit."""
+
+    webs: dict[str, Tree] = field(default_factory=dict)
+    partial: list[Tree] = field(default_factory=list)
+    obstacle: str = ""
+    # No L-tensor leads to a web. In constant curvature and in two dimensions, that excludes every web.
+    is_exhausted: bool = False
+    needs_definite_metric: bool = False
+
+
+def explore(factor: Factor, every_web: bool, found: Search | None = None) -> Search:
+    """Look for one web of a factor, or for one of each name."""
+    found = Search() if found is None else found
+    try:
+        solutions = factor.solutions()
+    except UndecidedError as error:
+        found.obstacle = str(error)
+        return found
+    if solutions.size == 1:
+        found.is_exhausted = solutions.is_complete
+        found.obstacle = solutions.reason
+        return found
+    candidates = members(factor)
+    if not every_web and solutions.size > 2:
+        generic = generic_member(solutions)
+        if are_all_coordinates(generic[0], factor.dimension, base_point(factor.field)):
+            candidates = iter([generic])
+    for member in candidates:
+        _follow(factor, member, every_web, found)
+        if (found.webs and not every_web) or len(found.webs) >= MOST_WEBS:
+            break
+        if found.is_exhausted and (not every_web or len(found.partial) >= MOST_PARTIAL_SPLITTINGS):
+            break
+    return found
+
+
+def follow(factor: Factor, member: Member) -> Search:
+    """Return the webs that start with one tensor."""
+    found = Search()
+    _follow(factor, member, True, found)
+    return found
+
+
+def _follow(factor: Factor, member: Member, every_web: bool, found: Search) -> None:
+    solutions = factor.solutions()
+    is_only_member = solutions.is_complete and solutions.size == 2
+    try:
+        splitting = Splitting(factor, *member)
+    except NoRealWebError as error:
+        found.obstacle = f"{'the only' if is_only_member else 'each tried'} non-trivial L-tensor {error}"
+        found.is_exhausted |= is_only_member and error.is_proved
+        return
+    except UndecidedError as error:
+        found.obstacle = str(error)
+        return
+    searches = [explore(fibre.factor, every_web) if fibre.factor.dimension > 1 else None for fibre in splitting.fibres]
+    failed = [search for search in searches if search is not None and not search.webs]
+    if failed:
+        options = [[None] if s is None else [*s.webs.values(), *s.partial, None] for s in searches]
+        found.partial.append(Tree(splitting, [trees[0] for trees in options]))
+        found.obstacle = failed[0].obstacle
+        # With a definite metric of constant curvature, one dead end stops every path: see docs/method.md.
+        is_decisive = is_only_member or bool(factor.model is not None and factor.orientation and solutions.is_complete)
+        if is_decisive and any(search.is_exhausted for search in failed):
+            found.is_exhausted = True
+            found.needs_definite_metric = not is_only_member or any(s.needs_definite_metric for s in failed)
+        return
+    choices = [[None] if search is None else list(search.webs.values()) for search in searches]
+    for branches in itertools.islice(itertools.product(*choices), MOST_WEBS):
+        _record(Tree(splitting, list(branches)), found)
+
+
+def _record(tree: Tree, found: Search) -> None:
+    if tree.point is None:
+        found.obstacle = "no point was found at which the base and all fibres are real together"
+        return
+    for name, conditions in variants(tree):
+        if name not in found.webs or (not conditions and dict(variants(found.webs[name]))[name]):
+            found.webs[name] = tree

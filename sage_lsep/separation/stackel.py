@@ -1,0 +1,134 @@
+"""From a tree of splittings to integrals and separated equations.
+
+On one splitting, ``I(z) = sum_m H_m z^(r-1-m) + sum_j s_j H_j / (z - c_j)`` with ``s_j = p(c_j) / rho_j^2``
+is an integral for every ``z``. At a root ``u`` of ``p`` it equals ``f P^2 / 2 + U``, where ``f`` and
+``U`` depend on ``u`` alone.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from ..algebra import polynomials
+from ..algebra.calculus import gradient
+from ..algebra.field import Element
+from ..algebra.linear import Row, Vector, grouped, varying_generators
+from ..algebra.radicals import sqrt
+from ..geometry.space import pull
+from ..geometry.tensors import Integral, killing_integral, killing_tensors, potentials
+from ..runtime.control import counted, stage
+from .coordinates import kinetic_weight, on_base, on_curve
+from .factor import Factor
+from .one_variable import Coordinate
+from .splitting import Splitting, Tree
+
+
+@dataclass
+class Equation:
+    """``P^2/2 + potential = sum_m row[m] h_m``, in the symbol of ``coordinate``."""
+
+    coordinate: Coordinate
+    potential: Element
+    row: Row
+    eigenvalue: Element | None = None  # as a function of the symbol
+
+
+@dataclass
+class Node:
+    """A factor, its energy as a combination of the ``h``, and the positions of its other integrals."""
+
+    factor: Factor
+    potential: Vector
+    energy: Row
+    radius: Element
+    splitting: Splitting | None = None
+    base_integrals: list[int] = field(default_factory=list)
+    children: list["Node"] = field(default_factory=list)
+    equations: list[Equation] = field(default_factory=list)
+
+    def walk(self) -> Iterator["Node"]:
+        """Yield this node and those below it."""
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+
+def _fibre_potential(fibre: Factor, warp: Element, outer: Vector) -> Vector:
+    """Integrate a fibre's forces. Where whole terms of the outer potential give the result, keep their constant."""
+    field, q = fibre.field, fibre.coordinates
+    found = potentials(fibre.forces, q) if fibre.forces else []
+    constants = ~varying_generators(field)
+    pieces = [warp * piece for term in outer for piece in grouped(term, constants)]
+    own = [piece for piece in pieces if pull(slope := gradient(piece, q), fibre.projector) == slope]
+    return own if len(found) == 1 and gradient(field.sum(own), q) == gradient(found[0], q) else found
+
+
+class Assembly:
+    """The integrals of a tree, with H first, and on request its separated equations."""
+
+    def __init__(self, factor: Factor, potential: Vector, tree: Tree | None) -> None:
+        self.field, self.tree = factor.field, tree
+        self.integrals = [Integral(factor.cometric, potential)]
+        self._potentials = {factor: potential}
+        stage("integrating")
+        self.root = self._node(factor, {0: self.field.one}, self.field.one, tree)
+
+    def _add(self, integral: Integral) -> int:
+        self.integrals.append(integral)
+        return len(self.integrals) - 1
+
+    def _node(self, factor: Factor, energy: Row, radius: Element, tree: Tree | None) -> Node:
+        node = Node(factor, self._potentials[factor], energy, radius)
+        if tree is None:
+            return node
+        splitting = node.splitting = tree.splitting
+        for killing in list(killing_tensors(splitting.tensor, splitting.base[::-1], factor.projector))[1:]:
+            node.base_integrals.append(self._add(killing_integral(killing, factor.cometric, factor.forces, factor.coordinates)))
+        energies: list[Row] = []
+        # In a product the energies add up to that of the factor, so the first needs no integral of its own.
+        is_product = not splitting.base_dimension
+        for fibre, warp in ((fibre.factor, fibre.warp) for fibre in splitting.fibres[is_product:]):
+            self._potentials[fibre] = _fibre_potential(fibre, warp, node.potential)
+            energies.append({self._add(Integral(fibre.cometric, self._potentials[fibre])): self.field.one})
+        if is_product:
+            others = [-term for fibre in splitting.fibres[1:] for term in self._potentials[fibre.factor]]
+            self._potentials[splitting.fibres[0].factor] = [*node.potential, *others]
+            energies.insert(0, {**energy, **{position: -self.field.one for row in energies for position in row}})
+        for fibre, branch, share in zip(splitting.fibres, tree.branches, energies):
+            inner_radius = radius * sqrt(fibre.warp) if factor.model is not None else radius
+            node.children.append(self._node(fibre.factor, share, inner_radius, branch))
+        return node
+
+    def equations(self, names: Sequence[str]) -> list[Equation]:
+        """Return the separated equations, with these names for the coordinates."""
+        unused = iter(names)
+        for node in counted(list(self.root.walk()), "separating"):
+            node.equations = list(self._on_base(node, node.splitting, unused) if node.splitting else self._on_curve(node, unused))
+        return [equation for node in self.root.walk() for equation in node.equations]
+
+    def _on_curve(self, node: Node, names: Iterator[str]) -> Iterator[Equation]:
+        factor = node.factor
+        coordinate = Coordinate(on_curve(factor, node.radius), next(names), factor.coordinates)
+        form = gradient(coordinate.value, factor.coordinates)
+        weight = coordinate.express(factor.inner(form, form))
+        potential = coordinate.express(self.field.sum(node.potential))
+        yield Equation(coordinate, potential / weight, {k: entry / weight for k, entry in node.energy.items()})
+
+    def _on_base(self, node: Node, splitting: Splitting, names: Iterator[str]) -> Iterator[Equation]:
+        field, base = self.field, splitting.base
+        shares = [polynomials.value(base, fibre.eigenvalue) / fibre.warp for fibre in splitting.fibres]
+        energies = [node.energy, *({k: field.one} for k in node.base_integrals), *(child.energy for child in node.children)]
+        terms = [node.potential, *(self.integrals[k].potential for k in node.base_integrals), *(c.potential for c in node.children)]
+
+        def weights(z: Element) -> Vector:
+            powers = [z**k for k in reversed(range(splitting.base_dimension))]
+            return powers + [share / (z - fibre.eigenvalue) for share, fibre in zip(shares, splitting.fibres)]
+
+        for root in polynomials.roots(base, together=False) if splitting.base_dimension else ():
+            coordinate = Coordinate(on_base(splitting, root), next(names), splitting.factor.coordinates)
+            eigenvalue = coordinate.express(root)
+            weight = coordinate.express(*kinetic_weight(splitting, root, coordinate.value))
+            potential = coordinate.express(field.dot(weights(root), map(field.sum, terms)))
+            row: Row = {}
+            for factor, energy in zip(weights(eigenvalue), energies):
+                row.update({k: row.get(k, field.zero) + factor * entry / weight for k, entry in energy.items()})
+            yield Equation(coordinate, potential / weight, row, eigenvalue)

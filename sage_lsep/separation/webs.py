@@ -1,0 +1,154 @@
+"""The three sources of a web, behind one interface: a tree of splittings, the given chart, and a reduction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ..algebra.convert import Substitution
+from ..algebra.linear import Matrix, Vector, combine, scale, sparse
+from ..algebra.samples import base_point, based_at
+from ..geometry.space import System
+from ..geometry.tensors import Integral
+from ..runtime.errors import UndecidedError
+from .factor import Factor
+from .features import Features, features, free_constants
+from .inversion import from_linear, user_coordinates
+from .levi_civita import stackel_form
+from ..solving.model import Model
+from .names import geometry
+from .one_variable import Coordinate
+from .splitting import Tree
+from .stackel import Assembly, Equation
+from ..algebra.display import to_expression
+
+
+@dataclass(eq=False)
+class ExactWeb:
+    """A web in the given chart, which passed Levi-Civita's test. ``symbols`` name the new coordinates."""
+
+    name: str
+    system: System
+    symbols: Sequence[str]
+    signs: Vector = field(default_factory=list)
+
+    @cached_property
+    def _form(self) -> tuple[list[Integral], list[Equation]]:
+        return stackel_form(self.system, self.symbols)
+
+    def integrals(self) -> list[Integral]:
+        """Return the commuting integrals, H first."""
+        return self._form[0]
+
+    def equations(self) -> list[Equation]:
+        """Return the separated equations."""
+        return self._form[1]
+
+    def region(self) -> Vector:
+        """Return functions that are positive where the web exists."""
+        return self.signs
+
+    def features(self) -> Features:
+        """Return the centre, axes and foci."""
+        return Features()
+
+    def free_constants(self) -> int:
+        """Return the number of constants that can vary."""
+        return 0
+
+    def _model(self) -> Model:
+        raise UndecidedError("Cartesian or ambient coordinates exist on spaces of constant curvature only")
+
+    def linear_functions(self) -> Vector:
+        """Return the Cartesian or ambient coordinates."""
+        return self._model().linear
+
+    def embedding(self, names: Sequence[str]) -> tuple[str | None, Matrix, Vector]:
+        """Return the geometry, the metric in the linear functions (a sphere has radius one), and the user's coordinates in symbols for them."""
+        model, space = self._model(), self.system.space
+        known = [(f, space.field.fresh_symbol(name, varying=True)) for f, name in zip(model.linear, names)]
+        for value, symbol in known:
+            base_point(space.field).place(symbol, value)
+        factor = Factor(space.coordinates, space.cometric, [], space.dimension, [], model)
+        gram = scale(model.curvature or space.field.number(factor.orientation), model.identity)
+        return geometry(factor), [row[: len(known)] for row in gram[: len(known)]], [from_linear(x, known) for x in space.coordinates]
+
+    def inverse(self) -> Vector:
+        """Return the user's coordinates in ``Q``."""
+        own = [equation.coordinate for equation in self.equations()]
+        found = [c.symbol for x in self.system.space.coordinates for c in own if c.value == x]
+        if len(found) < len(own):
+            raise UndecidedError("the inverse is computed on spaces of constant curvature only")
+        return found
+
+
+class TreeWeb(ExactWeb):
+    """The web of a tree of splittings; without a tree, that of a space of dimension one."""
+
+    def __init__(self, name: str, system: System, symbols: Sequence[str], signs: Vector, factor: Factor, tree: Tree | None) -> None:
+        super().__init__(name, system, symbols, signs)
+        self.factor, self.tree = factor, tree
+        self.point = (tree and tree.point) or base_point(factor.field)
+
+    @cached_property
+    def _assembly(self) -> Assembly:
+        with based_at(self.point):
+            return Assembly(self.factor, self.system.potential, self.tree)
+
+    @cached_property
+    def _form(self) -> tuple[list[Integral], list[Equation]]:
+        with based_at(self.point):
+            return self.integrals(), self._assembly.equations(self.symbols)
+
+    def integrals(self) -> list[Integral]:
+        return self._assembly.integrals
+
+    def region(self) -> Vector:
+        splittings = self.tree.splittings() if self.tree else ()
+        return [*self.signs, *(condition for splitting in splittings for condition in splitting.region())]
+
+    def features(self) -> Features:
+        with based_at(self.point):
+            return features(self.tree) if self.tree else Features()
+
+    def free_constants(self) -> int:
+        with based_at(self.point):
+            return free_constants(self.tree) if self.tree else 0
+
+    def _model(self) -> Model:
+        return self.factor.model or super()._model()
+
+    def inverse(self) -> Vector:
+        self.equations()
+        with based_at(self.point):
+            return user_coordinates(self._assembly.root)
+
+
+class ReducedWeb(ExactWeb):
+    """A web of the system without its ignorable coordinates, where ``levels`` stand for their ``p^2/2``."""
+
+    def __init__(self, system: System, symbols: Sequence[str], inner: ExactWeb, ignorable: Sequence[int], levels: Vector) -> None:
+        names = ", ".join(str(to_expression(system.space.coordinates[k])) for k in ignorable)
+        super().__init__(f"{inner.name} with ignorable {names}", system, symbols, inner.region())
+        self.inner, self.ignorable, self.levels = inner, ignorable, levels
+
+    @cached_property
+    def _form(self) -> tuple[list[Integral], list[Equation]]:
+        space, field = self.system.space, self.system.space.field
+        kept = [k for k in space.indices if k not in self.ignorable]
+        without = Substitution([(level, field.zero) for level in self.levels])
+        units = [[[field.number(int(i == j == k)) for j in space.indices] for i in space.indices] for k in self.ignorable]
+        integrals = [Integral(space.cometric, self.system.potential)]
+        for integral in self.inner.integrals()[1:]:
+            entries = {(i, j): entry for i, row in zip(kept, integral.cometric) for j, entry in zip(kept, row)}
+            block = [[entries.get((i, j), field.zero) for j in space.indices] for i in space.indices]
+            potential = field.sum(integral.potential)
+            weights = [field.one, *(potential.diff(level) for level in self.levels)]
+            integrals.append(Integral(combine(weights, [block, *units]), [without(potential)]))
+        equations = []
+        for equation in self.inner.equations():
+            moved = {len(kept) + k: -entry for k, entry in sparse(map(equation.potential.diff, self.levels)).items()}
+            equations.append(Equation(equation.coordinate, without(equation.potential), {**equation.row, **moved}))
+        for position, k in enumerate(self.ignorable, len(kept)):
+            coordinate = Coordinate(space.coordinates[k], self.symbols[position], space.coordinates)
+            equations.append(Equation(coordinate, field.zero, {position: field.one}))
+        return integrals + [Integral(unit, []) for unit in units], equations
