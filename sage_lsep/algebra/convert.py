@@ -112,6 +112,7 @@ def read_into_field(new_field: Callable[[], Field], read: Callable[[Field], Resu
             divisors[error.key] = divisors.get(error.key, 1) * error.divisor
         else:
             del field.memo["lattice divisors"]
+            field.memo["generators of the input"] = len(field.generators)
             return result
 
 

@@ -149,6 +149,11 @@ def ordered_root(polynomial: Vector, position: int, relation: Vector | None = No
     return field.adjoin(Generator("ordered_root", args, scale=scale, relation=lower)) / scale
 
 
+def is_implicit(root: Element) -> bool:
+    """Tell whether a varying root has no radicals. Dividing by such a root, or differentiating it, costs much."""
+    return any(g.head == "ordered_root" and g.mask & root.field.varying_mask for g in root.generators())
+
+
 def roots(polynomial: Vector, together: bool = True) -> Vector:
     """Return the roots of a monic polynomial that has no repeated ones.
 

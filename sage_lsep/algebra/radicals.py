@@ -99,34 +99,35 @@ def existing_root(radicand: Element, prime: int = 2) -> Element | None:
 
 
 def _related_roots(radicand: Element) -> list[Generator]:
-    """The algebraic generators that could enter a root: those that ramify where ``radicand`` does."""
+    """The algebraic generators that could enter a root. Missing one only costs a needless generator."""
     field = radicand.field
-    mask = radicand.dependencies() & field.algebraic_mask
-    candidates = [g for g in field.in_mask(field.algebraic_mask) if not any(g.relation[1:])]
-    if candidates:
-        norms = field.memo.setdefault("radicand norms", {})
-        for g in candidates:
-            norms[g.index] = norms.get(g.index) or g.relation[0].norm()
+    mask = own = radicand.dependencies() & field.algebraic_mask
+    others = [g for g in field.in_mask(field.algebraic_mask & ~own) if not any(g.relation[1:])]
+    plain = [g for g in others if g.mask & field.algebraic_mask == 1 << g.index]
+    if plain:  # these must ramify where the radicand does
         pool = [radicand.numerator().norm() * radicand.denominator()]
-        pool += [field.number(2), *(norms[g.index] for g in candidates if mask >> g.index & 1)] if mask else []
-        unused = [g for g in candidates if not mask >> g.index & 1]
+        pool += [field.number(2), *(g.relation[0] for g in field.in_mask(own))] if own else []
         for known in pool:
-            for g in [g for g in unused if _share_factor(known, norms[g.index])]:
-                unused.remove(g)
-                pool.append(norms[g.index])
-                mask |= g.mask & field.algebraic_mask
-    related = field.in_mask(mask)
-    optional = [g for g in related if not radicand.mask >> g.index & 1]
-    return [g for g in related if g not in optional[MOST_RELATED_ROOTS:]]
+            for g in [g for g in plain if not mask >> g.index & 1 and _share_factor(known, g.relation[0])]:
+                pool.append(g.relation[0])
+                mask |= 1 << g.index
+    # Nested radicals are costly to search, so of those only the user's own and close relatives are tried.
+    typed = field.memo.get("generators of the input", len(field.generators))
+    for g in (g for g in others if g not in plain):
+        is_inside = not g.mask & ~radicand.mask & ~(1 << g.index)
+        if (g.index < typed and g.mask & radicand.mask) or (is_inside and (radicand / g.relation[0]).size() < radicand.size()):
+            mask |= g.mask & field.algebraic_mask
+    optional = field.in_mask(mask & ~own)
+    return [g for g in field.in_mask(mask) if g not in optional[MOST_RELATED_ROOTS:]]
 
 
 def _share_factor(first: Element, second: Element) -> bool:
     a, b = first.fraction()[0], second.fraction()[0]
-    if not a or not b:
+    if not a:
         return False
-    x, y = rational_content(a), rational_content(b)
-    if (x.numerator() * x.denominator()).gcd(y.numerator() * y.denominator()) > 1 or b == 1:
-        return True
+    if second.is_rational():
+        content = rational_content(a)
+        return bool((content.numerator() * content.denominator()).gcd(second.rational().numerator()) > 1 or b == 1)
     return bool(first.mask & second.mask) and not a.gcd(b).is_constant()
 
 

@@ -41,15 +41,15 @@ class Point:
 
     dtype: Any = object
 
-    def __init__(self, field: Field, values: dict[int, Any], precision: int = PRECISION, shift: int = 0) -> None:
-        self.field, self.values, self.precision, self.shift = field, values, precision, shift
+    def __init__(self, field: Field, values: dict[int, Any], precision: int = PRECISION, shift: int = 0, reach: Any = NEARBY) -> None:
+        self.field, self.values, self.precision, self.shift, self.reach = field, values, precision, shift, reach
         self.balls = ComplexBallField(precision)
         self.zero, self.one = self.balls.zero(), self.balls.one()
         self._cache: dict[int, Any] = {}
 
-    def nearby(self, shift: int, precision: int | None = None) -> "Point":
-        """Return the ``shift``-th point close to this one, with the same constants."""
-        return Point(self.field, self.values, precision or self.precision, shift)
+    def nearby(self, shift: int, precision: int | None = None, reach: Any = NEARBY) -> "Point":
+        """Return the ``shift``-th point within the relative distance ``reach``, with the same constants."""
+        return Point(self.field, self.values, precision or self.precision, shift, reach)
 
     def free_value(self, generator: Generator) -> Any:
         """Return the value of a symbol or of an arbitrary function."""
@@ -58,7 +58,7 @@ class Point:
             self.values[generator.index] = QQ((draw.randrange(1000, DENOMINATOR - 1000), DENOMINATOR))
         value = self.values[generator.index]
         if self.shift and generator.mask & self.field.varying_mask:
-            value *= 1 + NEARBY * _random(self.shift, generator.index).randrange(1, DENOMINATOR) / DENOMINATOR
+            value *= 1 + self.reach * _random(self.shift, generator.index).randrange(1, DENOMINATOR) / DENOMINATOR
         return value
 
     def place(self, symbol: Element, value: Element) -> None:

@@ -151,6 +151,12 @@ def _lattice_terms(kind: str, piece: Element, create: Callable[[Element], Pair],
         count = int(piece.num.lc().sign()) * (divisors or {}).get((kind, len(basis)), 1)
         basis.append(_BasisVector(piece / count, create(piece / count)))
         return [(basis[-1].pair, count)]
+    if divisors is None and any(w.rational().denominator() > (1 if piece.is_constant() else 3) for w in weights):
+        # A relation of high degree costs far more than it gains, and a missed relation never gives a wrong answer.
+        unrelated: list[_BasisVector] = field.memo.setdefault(f"unrelated {kind}", [])
+        if not any(vector.argument == piece for vector in unrelated):
+            unrelated.append(_BasisVector(piece, create(piece)))
+        return [(vector.pair, 1) for vector in unrelated if vector.argument == piece]
     terms = []
     for position, (vector, weight) in enumerate(zip(basis, (w.rational() for w in weights))):
         if weight.denominator() > 1:

@@ -1,1 +1,1 @@
-"""The objects that users receive, and the ways to print, draw and store them."""
+"""The objects that users receive, and the ways to print and store them."""

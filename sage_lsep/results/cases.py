@@ -18,6 +18,8 @@ from .context import Context
 from .report import Line, Table, line, listed
 from .storage import Result
 
+LONGEST_CELL = 60
+
 
 class SeparableCase(Result):
     r"""
@@ -90,13 +92,15 @@ class SeparableCase(Result):
             raise UndecidedError(f"the conditions hold, but this member is undecided: {member.decision.reason}")
         return member.decision.verdict == SEPARABLE
 
-    def _cells(self) -> list[Sequence[Any]]:
-        dimension = self._summary["dimension"]
-        return [listed(self.conditions(), "always"), [", ".join(self.web_names())], [str(dimension) if dimension > 0 else "infinite"]]
+    def _rows(self) -> list[list[Sequence[Any]]]:
+        """Rows of the table; long conditions get one each."""
+        dimension, conditions = self._summary["dimension"], self.conditions()
+        groups = [conditions] if len(str(conditions)) < LONGEST_CELL else [[condition] for condition in conditions]
+        first = [listed(groups[0], "always"), [", ".join(self.web_names())], [str(dimension) if dimension > 0 else "infinite"]]
+        return [first, *([["  and ", *group], [], []] for group in groups[1:])]
 
     def _lines(self) -> list[Line]:
-        conditions, webs, _ = self._cells()
-        return [line(*conditions, ": ", *webs)]
+        return [line(*listed(self.conditions(), "always"), f": {', '.join(self.web_names())}")]
 
     def _state(self) -> list[Any]:
         return [self._source, self._names, self._equations, self._values, self._summary]
@@ -155,7 +159,7 @@ class SeparableCases(Result):
     def _lines(self) -> list[Line]:
         lines = [*Context(self._source).reading(), line("Separable cases in ", *listed(map(sage_symbol, self._names), "no parameters"), f": {len(self)}")]
         if self._cases:
-            lines.append(line(Table([[["conditions"], ["webs"], ["L-tensors"]], *(case._cells() for case in self)]), indent=1))
+            lines.append(line(Table([[["conditions"], ["webs"], ["L-tensors"]], *(row for case in self for row in case._rows())]), indent=1))
         return [*lines, line(f"The list is {'complete' if self.is_complete() else 'not known to be complete'}: {self.reason().rstrip('.')}.")]
 
     def _state(self) -> list[Any]:

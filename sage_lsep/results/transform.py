@@ -31,7 +31,7 @@ class Transform:
         try:
             for condition, term in self.conditions:
                 if set(term.symbols()) <= set(values) and not value(term).real() > 0:
-                    raise InputError(f"this web needs {condition} > 0, which fails at these values")
+                    raise InputError(f"the formulas of this web need {condition} > 0, which fails at these values")
             new = [value(term) for term in self.new]
             jacobian = matrix(balls, [[value(term) for term in row] for row in self.jacobian])
             momenta = (~jacobian * matrix(balls, [[value(p)] for p in self.momenta])).list()
@@ -39,7 +39,7 @@ class Transform:
             raise
         except (ValueError, ZeroDivisionError):
             raise InputError("the separation coordinates are singular at these values") from None
-        return tuple(map(_real, new)), tuple(map(_real, momenta))
+        return tuple(map(_number, new)), tuple(map(_number, momenta))
 
 
 def _ball(name: str, value: Any, balls: Any) -> Any:
@@ -49,9 +49,8 @@ def _ball(name: str, value: Any, balls: Any) -> Any:
         raise InputError(f"the value of {name} must be a number, not {value!r}") from None
 
 
-def _real(ball: Any) -> Any:
+def _number(ball: Any) -> Any:
     if not ball.real().is_finite() or ball.rad() > 2.0**-RETURNED_BITS * (1 + abs(ball.mid())):
         raise InputError("the separation coordinates are singular at these values")
-    if not ball.imag().contains_zero():
-        raise InputError("the separation coordinates are not real at these values")
-    return RealField(RETURNED_BITS)(ball.real().mid())
+    real = RealField(RETURNED_BITS)
+    return real(ball.real().mid()) if ball.imag().contains_zero() else real.complex_field()(ball.mid())

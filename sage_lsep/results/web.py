@@ -18,7 +18,7 @@ from .storage import Result, remembered
 from .transform import Transform
 
 LARGEST_PRINTED = 5
-ESSENTIAL = ("coordinates", "integrals", "stackel_matrix", "_potentials", "conditions")
+ESSENTIAL = ("coordinates", "integrals", "stackel_matrix", "_potentials", "_branch_conditions", "conditions")
 STORED = (*ESSENTIAL, "_features", "free_constants", "inverse", "cartesian_coordinates", "_embedding")
 
 
@@ -66,9 +66,13 @@ class Web(Result):
     @remembered
     def conditions(self) -> list[Any]:
         """Return the inequalities, beyond the domain, under which this web and its formulas hold."""
-        exact = self._find()
-        needed = [*exact.region(), *(c for equation in exact.equations() for c in equation.coordinate.conditions)]
-        return [to_expression(c) > 0 for k, c in enumerate(needed) if c not in needed[:k]]
+        return [to_expression(c) > 0 for c in self._find().region()] + [c > 0 for c in self._branch_conditions()]
+
+    @remembered
+    def _branch_conditions(self) -> list[Any]:
+        """What is positive on the branches of the roots in the separated equations."""
+        needed = [c for equation in self._find().equations() for c in equation.coordinate.conditions]
+        return [to_expression(c) for k, c in enumerate(needed) if c not in needed[:k]]
 
     @remembered
     def inverse(self) -> list[Any]:
@@ -215,12 +219,12 @@ class Web(Result):
     @cached_property
     def _transform(self) -> Transform:
         context = self._context
-        return Transform(self.coordinates(), context.coordinates, context.momenta, [c.lhs() for c in self.conditions()])
+        return Transform(self.coordinates(), context.coordinates, context.momenta, self._branch_conditions())
 
     @exclusive
     def transform(self, values: Mapping[Any, Any]) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
         """
-        Return the numbers `(Q, P)`, to 100 bits.
+        Return the numbers `(Q, P)`, to 100 bits. Outside the region of an indefinite metric's web they are complex.
 
         INPUT:
 

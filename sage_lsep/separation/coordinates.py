@@ -5,33 +5,35 @@ from collections.abc import Iterator
 from ..algebra import polynomials, transcendental
 from ..algebra.calculus import gradient, potential_of
 from ..algebra.field import Element
-from ..algebra.linear import Vector, dot, primitive_factor
+from ..algebra.linear import Matrix, Vector, dot, primitive_factor
+from ..algebra.polynomials import is_implicit
 from ..algebra.radicals import existing_root, positive_here, sqrt
 from ..algebra.samples import base_point
 from ..solving.model import Model
 from .factor import Factor
+from .level_sets import with_same_level_sets
 from .names import geometry
 from .pencil import Pencil, kind
 from .splitting import Splitting
 
 
-def is_implicit(root: Element) -> bool:
-    """Tell whether a root has no radicals. Dividing by such a root, or differentiating it, costs much."""
-    return any(g.head == "ordered_root" and g.mask & root.field.varying_mask for g in root.generators())
-
-
-def on_base(splitting: Splitting, eigenvalue: Element) -> Element:
-    """Return the coordinate that belongs to a varying eigenvalue."""
+def on_base(splitting: Splitting, eigenvalue: Element) -> Iterator[Element]:
+    """Yield coordinates that belong to a varying eigenvalue, the most natural first."""
     factor, form = splitting.factor, splitting.form
-    if is_implicit(eigenvalue):
-        return eigenvalue
-    own = [x for x in factor.coordinates if eigenvalue.diff(x)]
-    if len(own) == 1:
-        return own[0]
-    if factor.model is None or form is None:
-        return eigenvalue
-    roots = Pencil(form, factor.model.identity).roots(degree=1)
-    family, space = kind(factor.model, form), geometry(factor)
+    if not is_implicit(eigenvalue):
+        own = [x for x in factor.coordinates if eigenvalue.diff(x)]
+        if len(own) == 1:
+            yield own[0]
+        elif factor.model is not None and form is not None:
+            yield _classical(splitting, factor.model, form, eigenvalue)
+        yield from with_same_level_sets(eigenvalue, factor.coordinates)
+    yield eigenvalue
+
+
+def _classical(splitting: Splitting, model: Model, form: Matrix, eigenvalue: Element) -> Element:
+    """A radius, a polar angle, a half-sum of distances, or else the eigenvalue."""
+    roots = Pencil(form, model.identity).roots(degree=1)
+    family, space = kind(model, form), geometry(splitting.factor)
     if splitting.base_dimension == 1 and space == "spherical" and len(roots) == 2:
         (pole, _), (other, _) = sorted(roots, key=lambda pair: pair[1], reverse=True)
         return transcendental.angle("arccos", [sqrt((eigenvalue - other) / (pole - other))])

@@ -7,14 +7,15 @@ changes coordinates.
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..algebra.calculus import gradient
 from ..algebra.field import Element, Field
-from ..algebra.linear import Matrix, Vector, identity, multiply, sparse
+from ..algebra.linear import Matrix, Vector, apply, identity, inverse, multiply, sparse, transpose
 from ..algebra.samples import Point, base_point
 from ..geometry.space import Space, System, inertia
-from ..runtime.errors import UndecidedError
 from ..solving.model import Model
 from ..solving.solutions import Solutions
 from ..solving.solve import solve, solve_on_model
+from .level_sets import FibreChart
 
 
 @dataclass(eq=False)
@@ -64,18 +65,20 @@ class Factor:
         return self.known
 
     def _solve_in_own_chart(self) -> Solutions:
-        chart = self.own_coordinates
-        if len(chart) < self.dimension:
-            raise UndecidedError(f"no coordinates were found on a fibre of dimension {self.dimension}")
-        space = Space([self.coordinates[k] for k in chart], [[self.cometric[i][j] for j in chart] for i in chart])
-        found = solve(space, [[force[k] for k in chart] for force in self.forces])
+        chart = FibreChart(self.coordinates, self.projector, self.dimension)
+        differentials = [gradient(f, self.coordinates) for f in chart.functions]
+        gradients = multiply(differentials, self.cometric)
+        cometric = multiply(gradients, transpose(differentials))
+        frame = multiply(inverse(cometric), gradients)
+        space = Space(chart.symbols, [list(map(chart.restrict, row)) for row in cometric])
+        found = solve(space, [list(map(chart.restrict, apply(frame, force))) for force in self.forces])
         if found.model is not None:
-            self.model = Model(self.coordinates, self.cometric, found.model.curvature, found.model.linear)
+            self.model = Model(self.coordinates, self.cometric, found.model.curvature, list(map(chart.extend, found.model.linear)))
             return solve_on_model(self.model, self.forces)
-        into, onto = [[row[k] for k in chart] for row in self.projector], [self.projector[k] for k in chart]
 
         def lifted(position: int) -> Matrix:
-            return multiply(into, multiply(found.tensor(position), onto))
+            tensor = [list(map(chart.extend, row)) for row in found.tensor(position)]
+            return multiply(transpose(frame), multiply(tensor, differentials))
 
         return Solutions(found.dimension, found.size, lifted, found.divisors, reason=found.reason)
 

@@ -70,12 +70,12 @@ def name(tree: Tree) -> str:
             return CYLINDERS[parts[0]]
         return "product of " + " and ".join(part if part == "line" else f"({part})" for part in _product_factors(tree))
     inner = sorted(name(branch) for branch in tree.branches if branch is not None)
-    over = "".join(f" over ({part})" for part in inner)
+    nested = "".join(f" with fibre ({part})" for part in inner)
     if factor.model is None or splitting.form is None:
         if varying == n:
             return "Liouville" if n == 2 else "Benenti"
         sizes = ", ".join(str(fibre.factor.dimension) for fibre in splitting.fibres)
-        return "surface of revolution" if n == 2 else f"warped product with fibres of dimension {sizes}{over}"
+        return "surface of revolution" if n == 2 else f"warped product [{varying}; {sizes}]{nested}"
     family = kind(factor.model, splitting.form)
     if space in ("Euclidean", "spherical"):
         if (elongation := _elongation(splitting)) is not None:
@@ -87,13 +87,13 @@ def name(tree: Tree) -> str:
         if varying == 1 and len(tree.branches) == 1 and inner in ([], ["spherical"]):
             return "spherical"
         if varying == 1 and family == "central":
-            return "conical" if inner == ["sphero-conical"] else f"conical{over}"
+            return "conical" if inner == ["sphero-conical"] else f"conical{nested}"
     _, real, pairs = shape(factor.model, splitting.form, factor.orientation)
     pattern = " ".join([*map(str, real), *["zz*"] * pairs])
     if space in ("Euclidean", "spherical"):
-        return f"rotational {GENERIC[family]} [{pattern}]{over}"
+        return f"rotational {GENERIC[family]} [{pattern}]{nested}"
     fibres = "".join(f", {_fibre_kind(fibre.factor)} fibre" for fibre in splitting.fibres)
-    return f"{space} {family if family != 'curved' else 'type'} [{pattern}]{fibres}{over}"
+    return f"{space} {family if family != 'curved' else 'type'} [{pattern}]{fibres}{nested}"
 
 
 def _fibre_kind(factor: Factor) -> str:

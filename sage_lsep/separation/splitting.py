@@ -104,12 +104,13 @@ class Splitting:
         return has_simple_real_roots([point(c) for c in self._distinct]) and all(point.sign(f.warp) > 0 for f in self.fibres)
 
     def region(self) -> Vector:
-        """Return what must be positive for the eigenvalues to be real, as far as the domain leaves it open."""
+        """Return what must be positive for the splitting to be real, as far as the domain leaves it open."""
         if self.factor.orientation or self.factor.dimension > LARGEST_EXPLICIT_REGION:
             return []
-        conditions = [open_condition(c) for c in reality_conditions(self._distinct or self.base)]
-        # A positive discriminant is enough for a cubic.
-        return [c for c in (conditions[-1:] if len(conditions) == 2 else conditions) if not c.is_rational()]
+        conditions = reality_conditions(self._distinct or self.base)
+        conditions = conditions[-1:] if len(conditions) == 2 else conditions  # a cubic needs only its discriminant
+        conditions += [fibre.warp for fibre in self.fibres if self.factor.model is not None]
+        return [c for c in map(open_condition, conditions) if not c.is_rational()]
 
     def _fibre(self, eigenvalue: Element, dimension: int, distinct: Vector) -> Fibre:
         factor, field = self.factor, self.factor.field

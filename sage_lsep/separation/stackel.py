@@ -5,8 +5,9 @@ is an integral for every ``z``. At a root ``u`` of ``p`` it equals ``f P^2 / 2 +
 ``U`` depend on ``u`` alone.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from ..algebra import polynomials
 from ..algebra.calculus import gradient
@@ -16,6 +17,7 @@ from ..algebra.radicals import sqrt
 from ..geometry.space import pull
 from ..geometry.tensors import Integral, killing_integral, killing_tensors, potentials
 from ..runtime.control import counted, stage
+from ..runtime.errors import UndecidedError
 from .coordinates import kinetic_weight, on_base, on_curve
 from .factor import Factor
 from .one_variable import Coordinate
@@ -123,12 +125,25 @@ class Assembly:
             powers = [z**k for k in reversed(range(splitting.base_dimension))]
             return powers + [share / (z - fibre.eigenvalue) for share, fibre in zip(shares, splitting.fibres)]
 
-        for root in polynomials.roots(base, together=False) if splitting.base_dimension else ():
-            coordinate = Coordinate(on_base(splitting, root), next(names), splitting.factor.coordinates)
+        def equation(root: Element, value: Element, name: str) -> Equation:
+            coordinate = Coordinate(value, name, splitting.factor.coordinates)
             eigenvalue = coordinate.express(root)
-            weight = coordinate.express(*kinetic_weight(splitting, root, coordinate.value))
+            weight = coordinate.express(*kinetic_weight(splitting, root, value))
             potential = coordinate.express(field.dot(weights(root), map(field.sum, terms)))
             row: Row = {}
             for factor, energy in zip(weights(eigenvalue), energies):
                 row.update({k: row.get(k, field.zero) + factor * entry / weight for k, entry in energy.items()})
-            yield Equation(coordinate, potential / weight, row, eigenvalue)
+            return Equation(coordinate, potential / weight, row, eigenvalue)
+
+        for root, name in zip(polynomials.roots(base, together=False) if splitting.base_dimension else (), names):
+            yield _first_success(partial(equation, root, value, name) for value in on_base(splitting, root))
+
+
+def _first_success(attempts: Iterable[Callable[[], Equation]]) -> Equation:
+    failure = UndecidedError("no separation coordinate was found")
+    for attempt in attempts:
+        try:
+            return attempt()
+        except UndecidedError as error:
+            failure = error
+    raise failure

@@ -9,7 +9,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ..algebra.linear import Echelon, Matrix, apply, combine, flatten, independent, kernel, primitive_factor, relations, scale, sparse
+from ..algebra.linear import Echelon, Matrix, apply, combine, flatten, independent, kernel, primitive_factor, multiply, scale, sparse, transpose
 from ..algebra.samples import base_point
 from ..runtime.control import stage
 from ..solving.model import Model
@@ -20,7 +20,8 @@ from .pencil import Pencil, kind, shape
 LARGEST_EXPLORED_DIMENSION = 5
 MOST_SPECIAL_MEMBERS = 40
 MOST_COMBINATIONS = 500
-MEMBERS_OF_ONE_SHAPE = 6
+MEMBERS_OF_ONE_SHAPE = 3
+MOST_BASIS_ELEMENTS = 7
 WEIGHTS = {2: [(1, -1), (1, 1)], 3: [(1, 1, 2), (1, 1, 1), (1, 1, -1), (1, -1, -1)]}
 KINDS = ("cartesian", "axial", "central", "curved")
 
@@ -57,7 +58,7 @@ def members(factor: Factor) -> Iterator[Member]:
     if solutions.size > 2 and model is not None and model.dimension <= LARGEST_EXPLORED_DIMENSION:
         yield from ((model.tensor(form), form) for form in _forms_by_shape(factor, model, solutions))
         return
-    for position in range(1, min(solutions.size, 2 + MEMBERS_OF_ONE_SHAPE)):
+    for position in range(1, min(solutions.size, 1 + MOST_BASIS_ELEMENTS)):
         yield solutions.tensor(position), _form(solutions, position)
     if solutions.size > 2:
         yield generic_member(solutions)
@@ -91,9 +92,23 @@ def _forms_by_shape(factor: Factor, model: Model, solutions: Solutions) -> Itera
         key = shape(model, form, factor.orientation)
         # Members of one shape differ if they leave different fibres to split, or if the metric is indefinite.
         may_differ = not factor.orientation or max(key[1], default=0) > (1 if key[0] == "cartesian" else 2)
-        seen[key] += 1
-        if seen[key] <= (MEMBERS_OF_ONE_SHAPE if may_differ else 1):
+        finer = (key, _sharing_eigenvectors(model, form, span) if may_differ else None)
+        seen[finer] += 1
+        if seen[finer] <= (MEMBERS_OF_ONE_SHAPE if may_differ and (factor.forces or not factor.orientation) else 1):
             yield form
+
+
+def _sharing_eigenvectors(model: Model, form: Matrix, span: list[Matrix]) -> tuple[int, ...]:
+    """For each eigenspace, the dimension of the members that have it inside one of their own."""
+    pencil = Pencil(form, model.identity)
+    nulls = (pencil.null_space(z) for z, _ in pencil.roots(degree=1))
+    return tuple(sorted(len(_annihilating(span, [v for v in null if any(v[: len(model.linear)])])) for null in nulls))
+
+
+def _annihilating(span: list[Matrix], vectors: Matrix) -> list[Matrix]:
+    if not vectors:
+        return span
+    return [combine(weights, span) for weights in kernel(transpose([flatten(apply(form, v) for v in vectors) for form in span]))]
 
 
 def _rank(form: Matrix) -> int:
@@ -113,6 +128,7 @@ def _normalised(form: Matrix) -> Matrix:
 def _low_rank_members(model: Model, span: list[Matrix]) -> list[Matrix]:
     """Members of low rank, reached from each basis element by pencils among the members that share its kernel."""
     found: list[Matrix] = []
+    whole = Echelon(model.field, (sparse(flatten(form)) for form in span))
 
     def drops(form: Matrix, partners: Sequence[Matrix], ceiling: int) -> list[Matrix]:
         pencils = [Pencil(form, partner) for partner in partners]
@@ -129,8 +145,10 @@ def _low_rank_members(model: Model, span: list[Matrix]) -> list[Matrix]:
         found.append(form)
         null, rank = kernel(form), _rank(form)
         if rank > 1 and null:
-            sharing = [combine(w, span) for w in relations([flatten(apply(other, v) for v in null) for other in span])]
-            for lower in drops(form, sharing, rank)[: breadth if len(found) < MOST_SPECIAL_MEMBERS else 1]:
+            axes = [axis for v in null if any(axis := apply(model.identity, v))]
+            if len(axes) == 1 and not whole.reduce(sparse(flatten(square := multiply(transpose(axes), axes)))):
+                descend(square, breadth)
+            for lower in drops(form, _annihilating(span, null), rank)[: breadth if len(found) < MOST_SPECIAL_MEMBERS else 1]:
                 descend(lower, breadth)
 
     for form in span[:0:-1]:  # backwards, so that the last coordinate is the preferred axis

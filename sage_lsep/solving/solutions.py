@@ -86,14 +86,17 @@ def _shifted(vector: Row, unit: Row, weight: Element) -> Row:
 def _shortest_shift(vector: Row, unit: Row, width: int) -> Row:
     """Add the multiple of the identity that leaves the fewest terms."""
     field = next(iter(unit.values())).field
+    factor = primitive_factor([entry for k, entry in vector.items() if k < width])
+    vector = {k: entry * factor for k, entry in vector.items()}
     weights = [field.zero]
     for ratio in [vector[k] / unit[k] for k in unit if k in vector and k < width][:3]:
         num, den = ratio.fraction()
         terms = [field.quotient(c * monomial, den, ratio.mask) for c, monomial in num]
         weights += [ratio, *terms[:4]]
 
-    def length(row: Row) -> int:
-        return sum(entry.num.number_of_terms() for k, entry in row.items() if k < width)
+    def length(row: Row) -> tuple[int, int]:
+        counts = [entry.num.number_of_terms() for k, entry in row.items() if k < width]
+        return sum(counts), max(counts)
 
     return min((_shifted(vector, unit, weight) for weight in weights), key=length)
 
