@@ -53,7 +53,11 @@ def _indices(n: Any, least: int = 1, most: int = LARGEST_DIMENSION) -> range:
 
 
 def _sum(pattern: str, items: Iterable[Any]) -> str:
-    return "(" + " + ".join(pattern.format(*item) if isinstance(item, tuple) else pattern.format(item) for item in items) + ")"
+    return (
+        "("
+        + " + ".join(pattern.format(*item) if isinstance(item, tuple) else pattern.format(item) for item in items)
+        + ")"
+    )
 
 
 def _numbered(text: str, indices: range, domain: Sequence[str] = ()) -> NaturalHamiltonian:
@@ -63,7 +67,9 @@ def _numbered(text: str, indices: range, domain: Sequence[str] = ()) -> NaturalH
 def _cartesian(n: Any) -> list[tuple[str, str]]:
     """Pairs of a coordinate and its momentum: x, y, z up to three dimensions, numbered beyond."""
     indices = _indices(n)
-    return [(x, f"p_{x}") for x in "xyz"[: len(indices)]] if len(indices) <= 3 else [(f"q{i}", f"p{i}") for i in indices]
+    return (
+        [(x, f"p_{x}") for x in "xyz"[: len(indices)]] if len(indices) <= 3 else [(f"q{i}", f"p{i}") for i in indices]
+    )
 
 
 def henon_heiles() -> NaturalHamiltonian:
@@ -90,17 +96,21 @@ def periodic_toda(n: Any = 3) -> NaturalHamiltonian:
 
 
 def neumann(n: Any = 2) -> NaturalHamiltonian:
-    r"""Return the motion on the ``n``-sphere in the potential `\frac12 \sum a_i x_i^2`, in the coordinates `q_i = x_i^2`."""
+    r"""Return the potential `\frac12 \sum a_i x_i^2` on the ``n``-sphere, in the coordinates `q_i = x_i^2`."""
     indices = _indices(n)
     kinetic = f"2*{_sum('q{0}*p{0}^2', indices)} - 2*{_sum('q{0}*p{0}', indices)}^2"
     potential = _sum(f"(a{{0}} - a{len(indices) + 1})*q{{0}}", indices)
-    return _numbered(f"{kinetic} + {potential}/2", indices, [*(f"q{i} > 0" for i in indices), f"{_sum('q{}', indices)} < 1"])
+    return _numbered(
+        f"{kinetic} + {potential}/2", indices, [*(f"q{i} > 0" for i in indices), f"{_sum('q{}', indices)} < 1"]
+    )
 
 
 def jacobi_calogero(n: Any = 3) -> NaturalHamiltonian:
     """Return ``n`` particles on a line that repel each other with the inverse square potential."""
     indices = _indices(n, least=2)
-    return _numbered(f"{_sum('p{}^2', indices)} + {_sum('1/(q{} - q{})^2', itertools.combinations(indices, 2))}", indices)
+    return _numbered(
+        f"{_sum('p{}^2', indices)} + {_sum('1/(q{} - q{})^2', itertools.combinations(indices, 2))}", indices
+    )
 
 
 def elliptic_egg(n: Any = 2) -> NaturalHamiltonian:
@@ -112,7 +122,9 @@ def elliptic_egg(n: Any = 2) -> NaturalHamiltonian:
 def kepler(n: Any = 3) -> NaturalHamiltonian:
     """Return the Kepler problem in ``n`` dimensions."""
     pairs = _cartesian(n)
-    return NaturalHamiltonian(f"{_sum('{1}^2', pairs)}/2 - k/sqrt{_sum('{0}^2', pairs)}", domain=["x > 0"] * (len(pairs) == 1))
+    return NaturalHamiltonian(
+        f"{_sum('{1}^2', pairs)}/2 - k/sqrt{_sum('{0}^2', pairs)}", domain=["x > 0"] * (len(pairs) == 1)
+    )
 
 
 def stark() -> NaturalHamiltonian:

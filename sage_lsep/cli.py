@@ -42,10 +42,14 @@ def _parser() -> argparse.ArgumentParser:
     given = parser.add_mutually_exclusive_group()
     given.add_argument("hamiltonian", nargs="?", help="the Hamiltonian; '-' or none reads standard input")
     given.add_argument("--file", metavar="FILE", help="read the Hamiltonian from a text file; # starts a comment")
-    given.add_argument("--example", metavar="NAME", help="a system of the catalog, as NAME or NAME:n; 'list' names them")
+    given.add_argument(
+        "--example", metavar="NAME", help="a system of the catalog, as NAME or NAME:n; 'list' names them"
+    )
     parser.add_argument("--coordinates", metavar="NAMES", help="for instance 'r, theta'; paired by name if left out")
     parser.add_argument("--momenta", metavar="NAMES", help="the momenta, in the same order")
-    parser.add_argument("--domain", metavar="INEQUALITIES", action="append", help="for instance 'r > 0, 0 < theta < pi'")
+    parser.add_argument(
+        "--domain", metavar="INEQUALITIES", action="append", help="for instance 'r > 0, 0 < theta < pi'"
+    )
     job = parser.add_mutually_exclusive_group()
     job.add_argument("--tensors", action="store_true", help="show the space of L-tensors instead of the verdict")
     job.add_argument("--cases", action="store_true", help="find the values of the parameters that separate")
@@ -68,7 +72,9 @@ def _parser() -> argparse.ArgumentParser:
 def _arguments(argv: Sequence[str]) -> argparse.Namespace:
     parser = _parser()
     # A Hamiltonian may start with a minus sign, as the Lorentzian ones do. A blank keeps it from being an option.
-    arguments = parser.parse_args([f" {word}" if word[:1] == "-" and word[1:2] != "-" and len(word) > 2 else word for word in argv])
+    arguments = parser.parse_args(
+        [f" {word}" if word[:1] == "-" and word[1:2] != "-" and len(word) > 2 else word for word in argv]
+    )
     for owner, options in (("cases", ("parameters", "subcases")), ("plot", ("values", "orbit", "section", "web"))):
         for option in options:
             if getattr(arguments, option) and not getattr(arguments, owner):
@@ -77,7 +83,11 @@ def _arguments(argv: Sequence[str]) -> argparse.Namespace:
         parser.error("an --example has its own coordinates, momenta and domain")
     if arguments.plot and Path(arguments.plot).suffix.lower() not in PICTURE_FORMATS:
         parser.error(f"the name for --plot must end in one of {', '.join(PICTURE_FORMATS)}")
-    if arguments.hamiltonian is None and not (arguments.file or arguments.example) and (sys.stdin is None or sys.stdin.isatty()):
+    if (
+        arguments.hamiltonian is None
+        and not (arguments.file or arguments.example)
+        and (sys.stdin is None or sys.stdin.isatty())
+    ):
         parser.error("give a Hamiltonian, --file or --example")
     return arguments
 
@@ -122,8 +132,12 @@ def _plot(result: Any, arguments: argparse.Namespace) -> None:
     webs = [web for web in result.webs() if arguments.web in (None, web.name())]
     if not webs:
         names = ", ".join(web.name() for web in result.webs())
-        raise InputError(f"there is no web {arguments.web!r}; the webs are {names}" if names else "there is no web to plot")
-    picture = webs[0].plot(_assignments(arguments.values), orbit=_assignments(arguments.orbit), section=_assignments(arguments.section))
+        raise InputError(
+            f"there is no web {arguments.web!r}; the webs are {names}" if names else "there is no web to plot"
+        )
+    picture = webs[0].plot(
+        _assignments(arguments.values), orbit=_assignments(arguments.orbit), section=_assignments(arguments.section)
+    )
     try:
         picture.save(arguments.plot)
     except OSError as error:
@@ -138,7 +152,11 @@ def _run(arguments: argparse.Namespace) -> tuple[str, Any, bool]:
     from .results.export import as_json
     from .results.report import as_document, as_text
 
-    hamiltonian = _example(arguments.example) if text is None else NaturalHamiltonian(text, arguments.coordinates, arguments.momenta, arguments.domain)
+    hamiltonian = (
+        _example(arguments.example)
+        if text is None
+        else NaturalHamiltonian(text, arguments.coordinates, arguments.momenta, arguments.domain)
+    )
     result: Any
     if arguments.cases:
         result = hamiltonian.separable_cases(arguments.parameters, arguments.subcases, arguments.timeout)

@@ -4,7 +4,9 @@ from typing import Any
 
 from .algebra.display import to_expression
 from .algebra.linear import flatten
+from .algebra.samples import base_point
 from .algebra.terms import build_sage, from_sage, sage_symbol
+from .geometry.space import inertia
 from .geometry.tensors import failed_condition, poisson_bracket
 from .reading.names import read_names
 from .reading.natural import source_of_metric
@@ -21,8 +23,6 @@ from .runtime.control import exclusive, out_of_time, time_limit
 from .runtime.errors import InputError, TimeLimitError, UndecidedError
 from .runtime.sage import Expression
 from .solving.solve import METHODS
-from .algebra.samples import base_point
-from .geometry.space import inertia
 
 FAILURES = {
     "symmetry": "it is not symmetric with respect to the metric, so the geodesic condition fails",
@@ -220,7 +220,7 @@ class NaturalHamiltonian(Result):
 
         INPUT:
 
-        - ``matrix`` -- a Sage matrix, a list of rows of expressions or text, or a tensor field; entry ``[i, j]`` is `L^i_j`
+        - ``matrix`` -- a Sage matrix, rows of expressions or text, or a tensor field; entry ``[i, j]`` is `L^i_j`
 
         EXAMPLES::
 
@@ -233,7 +233,10 @@ class NaturalHamiltonian(Result):
         context, n = self._context, self._context.dimension
         if hasattr(matrix, "tensor_type"):
             chart = context.cotangent.chart
-            matrix = [[matrix.comp(chart.frame())[[i, j]].expr(chart) for j in chart.manifold().irange()] for i in chart.manifold().irange()]
+            matrix = [
+                [matrix.comp(chart.frame())[[i, j]].expr(chart) for j in chart.manifold().irange()]
+                for i in chart.manifold().irange()
+            ]
         try:
             rows = [[row] if isinstance(row, str | Expression) else list(row) for row in matrix]
         except TypeError:
@@ -275,7 +278,7 @@ class NaturalHamiltonian(Result):
 
         INPUT:
 
-        - ``parameters`` -- symbols or names, all of them by default. They must enter rationally. The others stay generic.
+        - ``parameters`` -- symbols or names, all by default. They must enter rationally. The others stay generic.
         - ``subcases`` -- also list the cases inside others where the space of L-tensors grows
         - ``timeout`` -- seconds, after which the list is returned as incomplete
 

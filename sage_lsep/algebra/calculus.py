@@ -44,14 +44,18 @@ def antiderivative(integrand: Element, x: Element) -> Element:
 def antiderivative_by_ansatz(integrand: Element, x: Element) -> Element | None:
     """Return an antiderivative built from the integrand's own functions and logarithms, if there is one."""
     field = integrand.field
-    if not integrand.denominator().depends_on(x) and all(not g.args or not g.mask & x.mask for g in integrand.generators()):
+    if not integrand.denominator().depends_on(x) and all(
+        not g.args or not g.mask & x.mask for g in integrand.generators()
+    ):
         num, den = integrand.fraction()
         return field.quotient(num.integral(x.fraction()[0]), den, integrand.mask | x.mask)
     for candidates, logarithms in _candidates(integrand, x):
         slopes = [[f.diff(x)] for f in candidates] + [[f.diff(x) / f] for f in logarithms]
         weights = coordinates_in([integrand], slopes, varying_generators(field, x.mask))
         if weights is not None:
-            logs = [transcendental.log(positive_here(f)) if w else f for f, w in zip(logarithms, weights[len(candidates) :])]
+            logs = [
+                transcendental.log(positive_here(f)) if w else f for f, w in zip(logarithms, weights[len(candidates) :])
+            ]
             return field.dot(weights, [*candidates, *logs])
     return None
 
@@ -99,14 +103,18 @@ def _divisors(monomial: Monomial) -> Iterator[Monomial]:
         yield tuple((index, e) for (index, _), e in zip(monomial, exponents) if e)
 
 
-def solve_logarithmic(rates: Sequence[Element], coordinates: Sequence[Element], hints: Sequence[Element] = ()) -> Element | None:
+def solve_logarithmic(
+    rates: Sequence[Element], coordinates: Sequence[Element], hints: Sequence[Element] = ()
+) -> Element | None:
     """Return ``y`` with ``dy = rates * y`` as a product of powers of the rates' denominators and of ``hints``."""
     field = coordinates[0].field
     varying = varying_generators(field, sum(x.mask for x in coordinates))
     bases = distinct_factors([*(rate.denominator() for rate in rates), *hints])
     bases += [field.element(g) for rate in rates for g in rate.generators() if g.head == "exp"]
     bases = [f for f in bases if f.dependencies() & varying]
-    slopes = [[d / f for d in gradient(f, coordinates)] for f in bases] + [gradient(x, coordinates) for x in coordinates]
+    slopes = [[d / f for d in gradient(f, coordinates)] for f in bases] + [
+        gradient(x, coordinates) for x in coordinates
+    ]
     weights = coordinates_in(rates, slopes, varying)
     if weights is None:
         return None

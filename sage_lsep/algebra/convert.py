@@ -34,7 +34,7 @@ def apply_function(field: Field, head: str, args: Sequence[Element], data: Any, 
     if head == "mul":
         return _product(field, args)
     if head == "function":
-        return transcendental.arbitrary(*data, args)
+        return transcendental.arbitrary(data[0], data[1], args)
     if head == "ordered_root":
         if not args[0].is_rational() or args[0].rational() not in range(1, len(args) - 1):
             raise InputError("the first argument of ordered_root must count one of the roots")
@@ -43,7 +43,7 @@ def apply_function(field: Field, head: str, args: Sequence[Element], data: Any, 
         return _power(args[0], args[1], local)
     if head in ANGLES:
         if head in ("arcsin", "arccos") and not local and args[0] ** 2 != 1:
-            add_fact(1 - args[0] ** 2)
+            _power(1 - args[0] ** 2, field.number(QQ((1, 2))), local)  # the derivative needs this root and its sign
         return transcendental.angle(head, args)
     return _elementary(head, args[0], local)
 
@@ -51,7 +51,9 @@ def apply_function(field: Field, head: str, args: Sequence[Element], data: Any, 
 def _product(field: Field, args: Sequence[Element]) -> Element:
     result = field.one
     for factor in args:
-        if any(a.number_of_terms() * b.number_of_terms() > MOST_TERMS for a, b in zip(result.fraction(), factor.fraction())):
+        if any(
+            a.number_of_terms() * b.number_of_terms() > MOST_TERMS for a, b in zip(result.fraction(), factor.fraction())
+        ):
             raise InputError(f"a product expands to more than {MOST_TERMS} terms")
         result *= factor
     return result

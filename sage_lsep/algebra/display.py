@@ -91,7 +91,9 @@ def _single(element: Element) -> Any:
         field, (num, den) = element.field, element.fraction()
         rest = num.reduce([den])
         if rest != num:
-            forms.append(_with_sines(field.polynomial((num - rest) // den)) + _factored(field.quotient(rest, den, element.mask)))
+            forms.append(
+                _with_sines(field.polynomial((num - rest) // den)) + _factored(field.quotient(rest, den, element.mask))
+            )
     return _shortest(forms)
 
 

@@ -85,6 +85,7 @@ class Field:
         index = len(self.generators)
         if index == len(self.variables):
             self._make_ring(index + max(SPARE_GENERATORS, index // 2))
+        self.algebraic_mask &= (1 << index) - 1  # an interrupted call may have left this bit behind
         generator.index, generator.mask = index, 1 << index
         for part in (*generator.args, *generator.relation, generator.scale or self.one):
             generator.mask |= part.dependencies()
@@ -330,7 +331,13 @@ class Element:
             if exponent * max(c.height() - 1 for c in polynomial.coefficients()).nbits() > 40 * MOST_DIGITS:
                 raise InputError(f"a power has numbers of more than {10 * MOST_DIGITS} digits")
             terms, count = int(polynomial.number_of_terms()), len(self.generators())
-            if min(math.comb(terms + exponent - 1, exponent), math.comb(exponent * int(polynomial.degree()) + count, count)) > MOST_TERMS:
+            if (
+                min(
+                    math.comb(terms + exponent - 1, exponent),
+                    math.comb(exponent * int(polynomial.degree()) + count, count),
+                )
+                > MOST_TERMS
+            ):
                 raise InputError(f"a power expands to more than {MOST_TERMS} terms")
 
     def coefficients(self, generator: Generator) -> list[Element]:

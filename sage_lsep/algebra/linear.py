@@ -154,13 +154,15 @@ def independent(vectors: Iterable[Vector]) -> Iterator[int]:
 def characteristic(rows: Matrix, degree: int | None = None) -> Vector:
     """Return the coefficients of ``det(z - rows)`` from the leading one down, ``degree + 1`` of them."""
     field, degree = rows[0][0].field, len(rows) if degree is None else degree
-    powers = [identity(field, len(rows)), rows]
-    while 2 * (len(powers) - 1) < degree:
-        powers.append(multiply(powers[-1], rows))
-    traces = [dot(flatten(powers[k // 2]), flatten(transpose(powers[k - k // 2]))) for k in range(1, degree + 1)]
-    coefficients = [field.one]
+    # Faddeev and LeVerrier: the partial adjugates stay small, while the powers of an L-tensor do not.
+    coefficients, product = [field.one], rows
     for k in range(1, degree + 1):
-        coefficients.append(field.dot(traces, coefficients[::-1]) / -k)
+        coefficients.append(trace(product) / -k)
+        if k < degree:
+            shifted = [
+                [e + coefficients[-1] if i == j else e for j, e in enumerate(row)] for i, row in enumerate(product)
+            ]
+            product = multiply(shifted, rows)
     return coefficients
 
 
@@ -300,7 +302,9 @@ def recombine(row: Row, width: int, vectors: Sequence[Sequence[Element]]) -> Vec
     return apply(transpose(vectors), [row.get(width + j, vectors[0][0].field.zero) for j in range(len(vectors))])
 
 
-def coordinates_in(target: Sequence[Element], basis: Sequence[Sequence[Element]], varying: int | None = None) -> Vector | None:
+def coordinates_in(
+    target: Sequence[Element], basis: Sequence[Sequence[Element]], varying: int | None = None
+) -> Vector | None:
     """Return constants that combine the vectors of ``basis`` into ``target``, if there are any."""
     found = relations([*basis, target], varying)
     return [-weight for weight in found[-1][:-1]] if found and found[-1][-1] else None

@@ -83,7 +83,9 @@ def _real_element(field: Field, term: Term) -> Element:
     return apply_function(field, term.head, args, term.data, local=True)
 
 
-def ask(question: str, arguments: Sequence[Element], variable: Element, seconds: float = SECONDS_FOR_A_QUESTION) -> list[Element]:
+def ask(
+    question: str, arguments: Sequence[Element], variable: Element, seconds: float = SECONDS_FOR_A_QUESTION
+) -> list[Element]:
     """Return Maxima's unverified answers to ``"integrate"`` or ``"desolve"``; none if it has no usable one."""
     field = variable.field
     terms = [to_term(element) for element in (variable, *arguments)]
@@ -108,5 +110,10 @@ def ask(question: str, arguments: Sequence[Element], variable: Element, seconds:
     original = {new: old for old, new in names.items()}
     try:
         return [_real_element(field, _rename(answer, original)) for answer in answers]
-    except (InputError, KeyError, UndecidedError, ZeroDivisionError):  # the answer has functions or symbols that the field lacks
+    except (
+        InputError,
+        KeyError,
+        UndecidedError,
+        ZeroDivisionError,
+    ):  # the answer has functions or symbols that the field lacks
         return []

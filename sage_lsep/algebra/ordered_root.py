@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..runtime.sage import ComplexBallField, BuiltinFunction, Expression, PolynomialRing, RealField, latex
+from ..runtime.sage import BuiltinFunction, ComplexBallField, Expression, PolynomialRing, RealField, latex
 
 
 def sorted_roots(coefficients: Sequence[Any]) -> list[Any]:

@@ -126,7 +126,7 @@ def split(polynomial: Vector) -> list[Vector]:
     if tower and field.product(field.number(len(g.relation)) for g in tower).rational() <= LARGEST_NORM_DEGREE:
         shift = field.sum(field.element(g) * (k + 1) for k, g in enumerate(tower))
         for factor, _ in factors(value(polynomial, z - shift).numerator().norm())[1]:
-            if 1 < len(candidate := from_element(factor)):
+            if len(candidate := from_element(factor)) > 1:
                 piece = gcd(polynomial, from_element(value(candidate, z + shift)))
                 if 1 < len(piece) < len(polynomial):
                     return split(piece) + split(divide(polynomial, piece)[0])
@@ -152,6 +152,12 @@ def ordered_root(polynomial: Vector, position: int, relation: Vector | None = No
 def is_implicit(root: Element) -> bool:
     """Tell whether a varying root has no radicals. Dividing by such a root, or differentiating it, costs much."""
     return any(g.head == "ordered_root" and g.mask & root.field.varying_mask for g in root.generators())
+
+
+def are_conjugate(first: Element, second: Element) -> bool:
+    """Tell whether two implicit roots belong to one irreducible polynomial."""
+    tops = [root.generators()[-1] for root in (first, second)]
+    return all(g.head == "ordered_root" for g in tops) and tops[0].relation == tops[1].relation
 
 
 def roots(polynomial: Vector, together: bool = True) -> Vector:

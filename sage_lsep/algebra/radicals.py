@@ -115,7 +115,9 @@ def _related_roots(radicand: Element) -> list[Generator]:
     typed = field.memo.get("generators of the input", len(field.generators))
     for g in (g for g in others if g not in plain):
         is_inside = not g.mask & ~radicand.mask & ~(1 << g.index)
-        if (g.index < typed and g.mask & radicand.mask) or (is_inside and (radicand / g.relation[0]).size() < radicand.size()):
+        if (g.index < typed and g.mask & radicand.mask) or (
+            is_inside and (radicand / g.relation[0]).size() < radicand.size()
+        ):
             mask |= g.mask & field.algebraic_mask
     optional = field.in_mask(mask & ~own)
     return [g for g in field.in_mask(mask) if g not in optional[MOST_RELATED_ROOTS:]]

@@ -9,7 +9,7 @@ from typing import Any
 import numpy
 
 from ..runtime.control import checkpoint
-from ..runtime.errors import EmptyDomainError, UndecidedError
+from ..runtime.errors import InputError, UndecidedError
 from ..runtime.sage import GF, QQ, ComplexBallField, matrix
 from .field import Element, Field, Generator
 from .terms import build_ball
@@ -41,11 +41,14 @@ class Point:
 
     dtype: Any = object
 
-    def __init__(self, field: Field, values: dict[int, Any], precision: int = PRECISION, shift: int = 0, reach: Any = NEARBY) -> None:
+    def __init__(
+        self, field: Field, values: dict[int, Any], precision: int = PRECISION, shift: int = 0, reach: Any = NEARBY
+    ) -> None:
         self.field, self.values, self.precision, self.shift, self.reach = field, values, precision, shift, reach
         self.balls = ComplexBallField(precision)
         self.zero, self.one = self.balls.zero(), self.balls.one()
         self._cache: dict[int, Any] = {}
+        self._powers: dict[tuple[int, int], Any] = {}
 
     def nearby(self, shift: int, precision: int | None = None, reach: Any = NEARBY) -> "Point":
         """Return the ``shift``-th point within the relative distance ``reach``, with the same constants."""
@@ -83,7 +86,9 @@ class Point:
         for coefficient, powers in _terms(polynomial):
             term = self.balls(coefficient)
             for index, exponent in powers:
-                term *= self._generator(index) ** exponent if exponent > 1 else self._generator(index)
+                if (index, exponent) not in self._powers:
+                    self._powers[index, exponent] = self._generator(index) ** exponent
+                term *= self._powers[index, exponent]
             total += term
         return total
 
@@ -112,6 +117,10 @@ class Point:
     def invert(self, value: Any) -> Any:
         """Return the reciprocal of a pivot."""
         return ~value
+
+    def is_certainly_zero(self, value: Any) -> bool:
+        """Tell whether a value is exactly zero."""
+        return bool(value.is_zero())
 
     def is_certainly_nonzero(self, value: Any) -> bool:
         """Tell whether a value excludes zero."""
@@ -166,6 +175,10 @@ class ModularPoint:
         if not value:
             raise ZeroDivisionError("a denominator vanishes at the sample point")
         return pow(int(value), -1, self.prime)
+
+    def is_certainly_zero(self, value: Any) -> bool:
+        """Tell whether a value is zero."""
+        return not value
 
     def is_certainly_nonzero(self, value: Any) -> bool:
         """Tell whether a value is not zero."""
@@ -231,7 +244,7 @@ class SampleKernel:
             numpy.fill_diagonal(self._basis, sample.one)
         for row in rows:
             checkpoint()
-            used = [i for i, value in enumerate(row) if not value == sample.zero]
+            used = [i for i, value in enumerate(row) if not sample.is_certainly_zero(value)]
             if not used or not self.dimension():
                 continue
             image = sample.normalise(row[used].dot(self._basis[used]))
@@ -281,7 +294,7 @@ def base_point(field: Field) -> Point:
     if "base point" not in field.memo:
         point = next(filter(None, (_domain_point(field, seed) for seed in range(8))), None)
         if point is None:
-            raise EmptyDomainError("no point was found where the domain holds and the Hamiltonian is real")
+            raise InputError("no point was found where the domain holds and the Hamiltonian is real")
         field.memo["base point"] = point
     return field.memo["base point"]
 

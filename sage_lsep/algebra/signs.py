@@ -7,7 +7,7 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
-from ..runtime.errors import InputError, SignError, UndecidedError
+from ..runtime.errors import SignError, UndecidedError, UndefinedError
 from ..runtime.sage import QQ, matrix
 from .display import to_expression
 from .factoring import factors
@@ -63,13 +63,13 @@ def required_sign(element: Element, local: bool) -> int:
     return known * here
 
 
-def add_fact(element: Element, description: Any = None) -> None:
+def add_fact(element: Element) -> None:
     """Restrict the domain to where ``element`` is positive."""
     field = element.field
     known, unknown = split_sign(element) if element else (-1, [])
     if not unknown:
         if known < 0:
-            raise InputError(f"{description or to_expression(element)} must be positive, and is not on the domain")
+            raise UndefinedError(f"{to_expression(element)} must be positive, and is not on the domain")
         return
     field.facts.append(element)
     stated = field.memo.setdefault("stated positive", [])

@@ -108,7 +108,9 @@ def build_sage(head: str, args: Sequence[Any], data: Any) -> Any:
         return (FDerivativeOperator(function, list(derivatives)) if derivatives else function)(*args)
     if head == "ordered_root":
         return ordered_root(*args)
-    return SR(abs(args[0]) if head == "abs" else getattr(library, head)(*args))
+    # Unless they are held, these three are rewritten according to the user's global assumptions.
+    is_held = head in ("abs", "sgn", "arctan2") and any(arg.variables() for arg in args)
+    return SR(getattr(library, "abs_symbolic" if head == "abs" else head)(*args, hold=is_held))
 
 
 def _balanced_sum(args: Sequence[Any]) -> Any:

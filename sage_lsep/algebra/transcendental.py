@@ -29,7 +29,7 @@ class CoarseLatticeError(Exception):
         self.key, self.divisor = key, divisor
 
 
-@dataclass
+@dataclass(frozen=True)
 class _BasisVector:
     argument: Element
     pair: Pair  # (cos, sin) or (exp, 1/exp)
@@ -42,7 +42,9 @@ def pi(field: Field) -> Element:
     return field.memo["pi"]
 
 
-def _generator(head: str, args: Sequence[Element], partials: Callable[[], Sequence[Element]], data: Any = None) -> Element:
+def _generator(
+    head: str, args: Sequence[Element], partials: Callable[[], Sequence[Element]], data: Any = None
+) -> Element:
     field = args[0].field
     for known in field.generators:
         if (known.head, known.data) == (head, data) and known.args == tuple(args):
@@ -115,7 +117,9 @@ def _irreducible_log(argument: Element) -> Element:
         weights = coordinates_in(slopes[-1], slopes[:-1], -1)
         if weights is not None:
             order = int(field.product(field.number(w.rational().denominator()) for w in weights).rational())
-            ratio = argument**order / field.product(g.args[0] ** int(w.rational() * order) for g, w in zip(known, weights))
+            ratio = argument**order / field.product(
+                g.args[0] ** int(w.rational() * order) for g, w in zip(known, weights)
+            )
             if ratio.is_rational() and ratio.rational() > 0:
                 return field.dot(weights, map(field.element, known)) + log(ratio) / order
     return _plain_log(argument)
@@ -162,7 +166,7 @@ def _lattice_terms(kind: str, piece: Element, create: Callable[[Element], Pair],
         if weight.denominator() > 1:
             if divisors is not None:
                 raise CoarseLatticeError((kind, position), int(weight.denominator()))
-            _refine(kind, vector, int(weight.denominator()), local)
+            vector = basis[position] = _refine(kind, vector, int(weight.denominator()), local)
         if weight:
             terms.append((vector.pair, int(weight.numerator())))
     return terms
@@ -177,20 +181,20 @@ def _chebyshev(field: Field, degree: int) -> list[Element]:
     return current
 
 
-def _refine(kind: str, vector: _BasisVector, divisor: int, local: bool) -> None:
+def _refine(kind: str, vector: _BasisVector, divisor: int, local: bool) -> _BasisVector:
     """Divide a basis vector. The new functions are algebraic over the old ones."""
     field = vector.argument.field
-    vector.argument = vector.argument / divisor
+    argument = vector.argument / divisor
     if kind == "exponentials":
         root = power(vector.pair[0], QQ((1, divisor)), local)
-        vector.pair = (root, root.inverse())
-        return
+        return _BasisVector(argument, (root, root.inverse()))
     chebyshev = _chebyshev(field, divisor)
     equation = polynomials.monic([chebyshev[0] - vector.pair[0], *chebyshev[1:]])
     scale = equation[0].denominator()
     relation = tuple(c * scale ** (divisor - k) for k, c in enumerate(equation[:-1]))
-    cosine = field.adjoin(Generator("cos", (vector.argument,), scale=scale, relation=relation)) / scale
-    vector.pair = (cosine, vector.pair[1] * divisor / polynomials.value(polynomials.derivative(chebyshev), cosine))
+    cosine = field.adjoin(Generator("cos", (argument,), scale=scale, relation=relation)) / scale
+    sine = vector.pair[1] * divisor / polynomials.value(polynomials.derivative(chebyshev), cosine)
+    return _BasisVector(argument, (cosine, sine))
 
 
 def _new_pair(heads: tuple[str, str], argument: Element) -> Pair:
@@ -261,7 +265,8 @@ def _fraction_of_pi(field: Field, divisor: int) -> Pair:
         point = Point(field, {})
         target = (point.balls.pi() / divisor).cos()
         candidates = (factor for part in distinct for factor in polynomials.split(part))
-        minimal = next(f for f in candidates if sum(point(c) * target**k for k, c in enumerate(f)).contains_zero())
+        values = ((f, sum((point(c) * target**k for k, c in enumerate(f)), point.zero)) for f in candidates)
+        minimal = next(f for f, value in values if value.contains_zero())
         cosine = polynomials.ordered_root(minimal, len(minimal) - 1)
     return cosine, sqrt(1 - cosine**2)
 
@@ -290,5 +295,5 @@ def _part_of_angle(generator: Generator, field: Field, divisor: int, local: bool
     vector = parts[generator.index]
     weight = (field.element(generator) / vector.argument).rational() / divisor
     if weight.denominator() > 1:
-        _refine("rotations", vector, int(weight.denominator()), local)
+        vector = parts[generator.index] = _refine("rotations", vector, int(weight.denominator()), local)
     return _multiple(vector.pair, int(weight.numerator()))

@@ -13,7 +13,7 @@ from ..algebra.samples import base_point, find_point, is_nonzero
 from ..algebra.terms import Term, difference, from_sage, number, sage_symbol, to_sage
 from ..geometry.space import System
 from ..runtime.control import stage
-from ..runtime.errors import EmptyDomainError, InputError, SignError, UndecidedError
+from ..runtime.errors import InputError, SignError, UndecidedError, UndefinedError
 from ..runtime.sage import QQ, SR, PolynomialRing
 from ..separation.verdict import SEPARABLE, UNDECIDED, Decision
 from ..solving.solve import solve
@@ -46,7 +46,7 @@ def check_rational(system: System, names: Sequence[str]) -> None:
     for generator, name in itertools.product(field.in_mask(mask), names):
         if generator.args and generator.mask & field.symbol(name).mask:
             inside = to_expression(field.element(generator))
-            raise InputError(f"the parameter {name} cannot be handled, as it stands inside {inside}: list only parameters that enter rationally")
+            raise InputError(f"the parameter {name} stands inside {inside}; list only parameters that enter rationally")
 
 
 class Family:
@@ -82,7 +82,9 @@ class Family:
             loci, is_covered = self._examine(prime)
             covered += [prime] * (is_covered and not self.subcases)
             for equations in loci:
-                pending += [p for p in components(self.ring, [*prime.gens(), *equations], self.generic) if key(p) != key(prime)]
+                pending += [
+                    p for p in components(self.ring, [*prime.gens(), *equations], self.generic) if key(p) != key(prime)
+                ]
 
     def cases(self) -> list[Case]:
         """Return what was found, without the cases that another one includes."""
@@ -99,7 +101,9 @@ class Family:
     def _examine(self, prime: Any) -> tuple[list[list[Any]], bool]:
         """Decide each real branch of a component. Return the loci to go on with, and whether all of it separates."""
         form = triangular_form(prime, self.listed)
-        boundary = [[e[-1]] for _, e in form] + [[sum(k * c * x ** (k - 1) for k, c in enumerate(e) if k)] for x, e in form]
+        boundary = [[e[-1]] for _, e in form] + [
+            [sum(k * c * x ** (k - 1) for k, c in enumerate(e) if k)] for x, e in form
+        ]
         loci: list[list[Any]] = []
         separable, real = [], 0
         for positions in itertools.product(*(range(1, len(equation)) for _, equation in form)):
@@ -115,6 +119,8 @@ class Family:
                     separable.append((values, decision))
                 elif decision.verdict == UNDECIDED:
                     self._note_gap(prime, decision.reason)
+                elif decision.is_regional:
+                    self._note_gap(prime, "separation is excluded only where the metric is definite")
                 if decision.verdict != SEPARABLE or self.subcases:
                     free = [system.space.field.symbol(name) for name in self.names if name not in values]
                     loci += (self._equations(locus) for locus in Loci(decision, free) if free)
@@ -141,18 +147,24 @@ class Family:
         for radicals in (True, False):
             values: Values = {}
             for (x, equation), position in zip(form, positions):
-                values[self.names[self.listed.index(x)]] = self._root(equation, position, radicals).replace_symbols(values)
+                values[self.names[self.listed.index(x)]] = self._root(equation, position, radicals).replace_symbols(
+                    values
+                )
             try:
                 system = self.build(values)
                 field = system.space.field
                 elements = {name: to_element(field, term) for name, term in values.items()}
-                return ({name: to_term(e) for name, e in elements.items()}, system) if _make_real(list(elements.values()), field) else None
+                return (
+                    ({name: to_term(e) for name, e in elements.items()}, system)
+                    if _make_real(list(elements.values()), field)
+                    else None
+                )
             except SignError:
                 continue
-            except EmptyDomainError as error:
-                raise UndecidedError(str(error)) from None
-            except (InputError, ZeroDivisionError):
+            except (UndefinedError, ZeroDivisionError):
                 return None
+            except InputError as error:
+                raise UndecidedError(str(error)) from None
         raise UndecidedError("a sign is needed that the domain does not give")
 
     def _root(self, equation: Sequence[Any], position: int, radicals: bool) -> Term:
@@ -179,11 +191,15 @@ class Family:
         for generator in constants.generators:
             if not generator.relation and _term_of(generator, field) not in self.terms:
                 raise UndecidedError(f"the constant {_term_of(generator, field)} cannot be handled")
-            images.append(self.ring.zero() if generator.relation else self.ring.gen(self.terms.index(_term_of(generator, field))))
+            images.append(
+                self.ring.zero() if generator.relation else self.ring.gen(self.terms.index(_term_of(generator, field)))
+            )
         generators = (ideal.elimination_ideal(algebraic) if algebraic else ideal).gens()
         return [self.ring(g(*(images or [0]))) for g in generators]
 
-    def _record(self, prime: Any, form: Sequence[tuple[Any, list[Any]]], branches: list[tuple[Values, Decision]], is_whole: bool) -> None:
+    def _record(
+        self, prime: Any, form: Sequence[tuple[Any, list[Any]]], branches: list[tuple[Values, Decision]], is_whole: bool
+    ) -> None:
         """One case for each branch that differs only in algebraic numbers; else one for the component."""
         implicit = [(from_sage(self._expression(g * g.denominator())), number(0)) for g in _few_generators(prime)]
         for values, decision in branches:
@@ -194,7 +210,10 @@ class Family:
             if is_whole and not is_numerical:
                 self.found.append(Case(implicit, values, decision))
                 return
-            solved = [(from_sage(sage_symbol(name) * to_expression(e.denominator())), to_term(e.numerator())) for name, e in elements.items()]
+            solved = [
+                (from_sage(sage_symbol(name) * to_expression(e.denominator())), to_term(e.numerator()))
+                for name, e in elements.items()
+            ]
             is_polynomial = all(e.den.is_constant() for e in elements.values())
             self.found.append(Case(solved if is_polynomial else implicit + solved * bool(radicals), values, decision))
 
@@ -216,7 +235,12 @@ def _make_real(elements: Vector, field: Field) -> bool:
     if point is not None:
         field.memo["base point"] = point
         return True
-    complex_roots = [g for e in elements for g in field.in_mask(e.dependencies()) if not base_point(field)(field.element(g)).imag().contains_zero()]
+    complex_roots = [
+        g
+        for e in elements
+        for g in field.in_mask(e.dependencies())
+        if not base_point(field)(field.element(g)).imag().contains_zero()
+    ]
     if any(not any(h.head == "symbol" for h in field.in_mask(g.mask)) for g in complex_roots):
         return False
     raise UndecidedError("no real point was found on one branch, and none was excluded")

@@ -60,7 +60,9 @@ def _blocks(rows: Sequence[PolynomialRow]) -> list[list[PolynomialRow]]:
     for row in rows:
         touched = [block for block in blocks if block[0] & set(row)]
         blocks = [block for block in blocks if not block[0] & set(row)]
-        blocks.append((set(row).union(*(columns for columns, _ in touched)), [*(r for _, rs in touched for r in rs), row]))
+        blocks.append(
+            (set(row).union(*(columns for columns, _ in touched)), [*(r for _, rs in touched for r in rs), row])
+        )
     return [block for _, block in blocks]
 
 
@@ -77,11 +79,16 @@ def _eliminate(rows: Sequence[PolynomialRow], prime: Any) -> tuple[int, list[Any
     while rest:
         checkpoint()
         places = ((i, k) for i, row in enumerate(rest) for k in row)
-        i, k = min(places, key=lambda at: (rest[at[0]][at[1]].degree(), rest[at[0]][at[1]].number_of_terms(), len(rest[at[0]])))
+        i, k = min(
+            places, key=lambda at: (rest[at[0]][at[1]].degree(), rest[at[0]][at[1]].number_of_terms(), len(rest[at[0]]))
+        )
         top = rest.pop(i)
         rank += 1
         factors += [] if top[k].is_constant() else [f for f, _ in top[k].factor() if f not in factors]
-        combined = ({j: row.get(j, 0) * top[k] - row[k] * top.get(j, 0) for j in {*row, *top}} if k in row else row for row in rest)
+        combined = (
+            {j: row.get(j, 0) * top[k] - row[k] * top.get(j, 0) for j in {*row, *top}} if k in row else row
+            for row in rest
+        )
         rest = [_without(row, factors) for row in map(reduced, combined) if row]
     return rank, factors
 
@@ -95,7 +102,7 @@ def _without(row: PolynomialRow, factors: Sequence[Any]) -> PolynomialRow:
 
 
 def triangular_form(prime: Any, listed: Sequence[Any]) -> list[tuple[Any, list[Any]]]:
-    """Return variables of ``listed``, each with the coefficients of its equation over those before it and the free ones.
+    """Return dependent variables, each with the coefficients of its equation over the earlier and the free ones.
 
     Of all choices of free variables, take the one with the lowest degrees and the simplest leading coefficients.
     """
@@ -111,7 +118,9 @@ def triangular_form(prime: Any, listed: Sequence[Any]) -> list[tuple[Any, list[A
             continue
         form = []
         for x in dependent[::-1]:
-            equations = ([g.coefficient({x: k}) for k in range(g.degree(x) + 1)] for g, y in zip(basis, leaders) if y == x)
+            equations = (
+                [g.coefficient({x: k}) for k in range(g.degree(x) + 1)] for g, y in zip(basis, leaders) if y == x
+            )
             form.append((x, min((e for e in equations if e[-1] not in prime), key=lambda e: (len(e), e[-1].degree()))))
         cost = (
             math.prod(len(e) - 1 for _, e in form),

@@ -29,6 +29,8 @@ class Loci:
 
     def __iter__(self) -> Iterator[Vector]:
         decision, top = self.decision, self.decision.factor
+        if top.dimension == 1:
+            return
         if top.model is None or self._hides_parameters(flatten(top.model.differentials)):
             yield from self._vanishing(solve_by_prolongation(decision.system.space, top.forces, ()).divisors())
         else:
@@ -44,13 +46,17 @@ class Loci:
                 yield from self._vanishing(entry.denominator() for entry in flatten(splitting.tensor))
                 for fibre in splitting.fibres:
                     poles = [entry.denominator() for entry in flatten(fibre.factor.projector)]
-                    yield from self._vanishing([fibre.warp, polynomials.value(splitting.base, fibre.eigenvalue), *poles])
+                    yield from self._vanishing(
+                        [fibre.warp, polynomials.value(splitting.base, fibre.eigenvalue), *poles]
+                    )
                     if fibre.factor.dimension > 1:
                         yield from self._of_fibre(fibre.factor)
 
     def _of_tensor(self, factor: Factor, position: int) -> Iterator[Vector]:
         """In an indefinite metric a Jordan block or a complex pair may turn into a real repeated eigenvalue."""
-        if not factor.orientation and any(e.dependencies() & self.mask for e in flatten(factor.solutions().tensor(position))):
+        if not factor.orientation and any(
+            e.dependencies() & self.mask for e in flatten(factor.solutions().tensor(position))
+        ):
             if factor.dimension > 2:
                 raise UndecidedError("an L-tensor of an indefinite metric changes with the parameters")
             (a, b), (c, d) = factor.solutions().tensor(position)
@@ -68,7 +74,9 @@ class Loci:
         poles = [entry.denominator() for entry in flatten([*factor.forces, *model.cometric, *model.differentials])]
         yield from self._vanishing([determinant(model.gram), *poles])
         if factor.forces:
-            responses = combine([self.field.one] * len(factor.forces), [model.responses(force) for force in factor.forces])
+            responses = combine(
+                [self.field.one] * len(factor.forces), [model.responses(force) for force in factor.forces]
+            )
             rows = list(model.rows(responses, range(len(model.pairs))))
             self._check(entry for row in rows for entry in row.values())
             yield from self._rank_drops(list(constant_rows(self.field, rows)))

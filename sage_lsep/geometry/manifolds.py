@@ -38,7 +38,9 @@ def unsimplified(chart: Any) -> Iterator[None]:
 class Cotangent:
     """A chart of Q and the chart of T*Q over it. ``simplify`` brings an expression to exact normal form."""
 
-    def __init__(self, coordinates: Sequence[Any], momenta: Sequence[Any], simplify: Callable[[Any], Any], chart: Any = None) -> None:
+    def __init__(
+        self, coordinates: Sequence[Any], momenta: Sequence[Any], simplify: Callable[[Any], Any], chart: Any = None
+    ) -> None:
         self.q, self.p, self.simplify, self._chart = list(coordinates), list(momenta), simplify, chart
         self.n = len(self.q)
         # A Python keyword cannot name a coordinate of a Sage chart, so it gets an underscore there.

@@ -56,7 +56,9 @@ class Space:
     @cached_property
     def ricci(self) -> Matrix:
         """The Ricci tensor with lower indices."""
-        return [[self.field.sum(self.riemann(a, b, a, d) for a in self.indices) for d in self.indices] for b in self.indices]
+        return [
+            [self.field.sum(self.riemann(a, b, a, d) for a in self.indices) for d in self.indices] for b in self.indices
+        ]
 
     def ricci_derivative(self, k: int) -> Matrix:
         """Return the covariant derivative of the Ricci tensor along coordinate ``k``."""
@@ -68,7 +70,9 @@ class Space:
         """Return the lower triangle of the second covariant derivative."""
         first = gradient(function, self.coordinates)
         rows = [(i, [self.christoffel(i, j) for j in range(i + 1)]) for i in self.indices]
-        return [[first[i].diff(x) - shift for x, shift in zip(self.coordinates, apply(gammas, first))] for i, gammas in rows]
+        return [
+            [first[i].diff(x) - shift for x, shift in zip(self.coordinates, apply(gammas, first))] for i, gammas in rows
+        ]
 
     @cached_property
     def likely_curvature(self) -> Element | None:
@@ -94,7 +98,11 @@ class Space:
         if curvature is None or self.is_cartesian:
             return curvature
         indices = itertools.product(self.indices, repeat=4)
-        return curvature if all(self._has_curvature(curvature, *index) for index in indices if index[2] < index[3]) else None
+        return (
+            curvature
+            if all(self._has_curvature(curvature, *index) for index in indices if index[2] < index[3])
+            else None
+        )
 
 
 def pull(form: Sequence[Element], tensor: Matrix) -> Vector:

@@ -72,7 +72,9 @@ def integrals_by_killing(system: System, tensor: Matrix) -> list[Integral]:
     """Return ``H_1, ..., H_{n-1}`` from the Killing tensors."""
     space = system.space
     tensors = list(killing_tensors(tensor, characteristic(tensor), identity(space.field, space.dimension)))[1:]
-    return [killing_integral(k, space.cometric, system.forces, space.coordinates) for k in counted(tensors, "integrating")]
+    return [
+        killing_integral(k, space.cometric, system.forces, space.coordinates) for k in counted(tensors, "integrating")
+    ]
 
 
 def integrals_by_recursion(system: System, tensor: Matrix) -> list[Integral]:

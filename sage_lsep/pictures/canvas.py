@@ -36,7 +36,9 @@ def chart_canvas(names: Sequence[str], fixed: Values) -> Canvas:
     """Draw two of the user's coordinates, with the others fixed."""
     free = [name for name in names if name not in fixed]
     if len(free) != 2:
-        raise InputError(f"a picture has two dimensions: give section= with values for all but two of {', '.join(names)}")
+        raise InputError(
+            f"a picture has two dimensions: give section= with values for all but two of {', '.join(names)}"
+        )
     first, second = free
     return Canvas(lambda s, t: {**fixed, first: s, second: t}, lambda q: (q[first], q[second]), (first, second))
 
@@ -52,14 +54,20 @@ def embedded_canvas(names: Sequence[str], embedding: Mapping[str, Any], paramete
     size = len(metric)
     if is_sphere:
         upright = int(abs(_numbers(embedding["axes"][0], parameters)).argmax()) if len(embedding["axes"]) == 1 else 2
-        origin, frame, labels = numpy.zeros(3), numpy.roll(VIEW, upright + 1, axis=1) @ numpy.linalg.inv(numpy.linalg.cholesky(metric)), None
+        origin, frame, labels = (
+            numpy.zeros(3),
+            numpy.roll(VIEW, upright + 1, axis=1) @ numpy.linalg.inv(numpy.linalg.cholesky(metric)),
+            None,
+        )
     else:
         origin, frame, labels = _plane(embedding, metric / metric[0, 0], parameters)
 
     def to_chart(s: Any, t: Any) -> Values:
         page = [s, t, numpy.sqrt(numpy.where(s * s + t * t < 1, 1 - s * s - t * t, numpy.nan))] if is_sphere else [s, t]
         linear = [origin[a] + sum(x * row[a] for x, row in zip(page, frame)) for a in range(size)]
-        return dict(zip(names, _numbers(embedding["formulas"], {**parameters, **dict(zip(embedding["names"], linear))})))
+        return dict(
+            zip(names, _numbers(embedding["formulas"], {**parameters, **dict(zip(embedding["names"], linear))}))
+        )
 
     def to_page(q: Values) -> tuple[Any, Any]:
         linear = _numbers(embedding["linear"], {**parameters, **q}).T - origin

@@ -17,7 +17,9 @@ COLOURS = ("#1f5fa8", "#c8553d", "#2a8f5b", "#8a4fa3")
 Given = Mapping[str, Term]
 
 
-def draw(scene: Mapping[str, Any], values: Given, orbit: Given | None, section: Given | None, duration: Any, window: Any) -> Any:
+def draw(
+    scene: Mapping[str, Any], values: Given, orbit: Given | None, section: Given | None, duration: Any, window: Any
+) -> Any:
     """Return Sage graphics for the formulas of a web in ``scene``."""
     from sage.plot.all import Graphics, circle, line
 
@@ -25,14 +27,23 @@ def draw(scene: Mapping[str, Any], values: Given, orbit: Given | None, section: 
     start = {name: compute(term, {}) for name, term in {**values, **(orbit or {})}.items()}
     parameters = {name: value for name, value in start.items() if name not in source.coordinates + source.momenta}
     if missing := [name for name in source.parameters() if name not in parameters]:
-        raise InputError(f"a picture needs a value for each parameter, and {', '.join(missing)} {'has' if len(missing) == 1 else 'have'} none")
-    canvas = scene["embedding"] and section is None and len(source.coordinates) > 1 and embedded_canvas(source.coordinates, scene["embedding"], parameters)
-    canvas = canvas or chart_canvas(source.coordinates, {name: compute(term, {}) for name, term in (section or {}).items()})
+        raise InputError(f"a picture needs a value for each parameter; missing: {', '.join(missing)}")
+    canvas = (
+        scene["embedding"]
+        and section is None
+        and len(source.coordinates) > 1
+        and embedded_canvas(source.coordinates, scene["embedding"], parameters)
+    )
+    canvas = canvas or chart_canvas(
+        source.coordinates, {name: compute(term, {}) for name, term in (section or {}).items()}
+    )
     path = None if orbit is None else orbits.integrate(source, start, _positive(duration))
     trace = None if path is None else canvas.to_page(path)
     page = _Page(_window(window, canvas, trace))
     here = {**parameters, **canvas.to_chart(page.s, page.t)}
-    page.mask = sum(numpy.where(compute(fact, here) > 0, 0, numpy.nan) for fact in source.domain) + 0 * page.s
+    page.mask = (
+        sum(numpy.where(compute(a, here) > compute(b, here), 0, numpy.nan) for a, b in source.domain) + 0 * page.s
+    )
     picture = Graphics()
     potential = compute(source.term, {**here, **dict.fromkeys(source.momenta, 0.0)})
     picture += page.shading(potential)
@@ -47,8 +58,21 @@ def draw(scene: Mapping[str, Any], values: Given, orbit: Given | None, section: 
     if canvas.labels is None:
         picture += circle((0, 0), 1, color="#444444")
     picture.set_axes_range(*page.window)
-    labels = {"frame": False} if canvas.labels is None else {"frame": True, "axes_labels": [text.replace("$", "") for text in canvas.labels]}
-    picture._set_extra_kwds({"axes": False, "aspect_ratio": 1, "title": scene["title"], "axes_labels_size": 1.1, "figsize": (6, 6), **labels})
+    labels = (
+        {"frame": False}
+        if canvas.labels is None
+        else {"frame": True, "axes_labels": [text.replace("$", "") for text in canvas.labels]}
+    )
+    picture._set_extra_kwds(
+        {
+            "axes": False,
+            "aspect_ratio": 1,
+            "title": scene["title"],
+            "axes_labels_size": 1.1,
+            "figsize": (6, 6),
+            **labels,
+        }
+    )
     return picture
 
 
@@ -135,4 +159,6 @@ class _Page:
         # Shade by rank, so that a pole does not take all the contrast.
         rank = numpy.interp(potential + self.mask, levels, range(len(levels)), left=-0.5, right=len(levels) - 0.5)
         greys = [(shade, shade, shade) for shade in numpy.linspace(1, 0.74, 64)]
-        return self._primitive(rank, range(-1, len(levels) + 1), fill=True, cmap=greys, linewidths=0, linestyles="solid")
+        return self._primitive(
+            rank, range(-1, len(levels) + 1), fill=True, cmap=greys, linewidths=0, linestyles="solid"
+        )

@@ -70,7 +70,9 @@ def _infer(symbols: Sequence[str]) -> dict[str, str]:
             return pairs
     if symbols == ["p"] or set(symbols) == {"p", "m"}:
         return {"p": "q"}
-    raise InputError(f"no momenta could be paired with coordinates among {', '.join(symbols) or 'no symbols'}: {ADVICE}")
+    raise InputError(
+        f"no momenta could be paired with coordinates among {', '.join(symbols) or 'no symbols'}: {ADVICE}"
+    )
 
 
 def _usual_position(name: str) -> tuple[int, list[Any]]:

@@ -13,8 +13,9 @@ from ..algebra.signs import add_fact
 from ..algebra.terms import Term, number
 from ..geometry.space import Space, System, signature
 from ..runtime.control import counted
-from ..runtime.errors import InputError, UndecidedError
+from ..runtime.errors import InputError, UndecidedError, UndefinedError
 from .source import Source
+from .syntax import Inequality
 
 MOST_TERMS_TO_ADD = 3
 TRIES_FOR_A_DEFINITE_POINT = 24
@@ -31,7 +32,7 @@ def blaming(term: Term) -> Iterator[None]:
     try:
         yield
     except ZeroDivisionError:
-        raise InputError(f"the term {_shown(term)} is infinite or undefined") from None
+        raise UndefinedError(f"the term {_shown(term)} is infinite or undefined") from None
     except OverflowError:
         raise InputError(f"the degree of {_shown(term)} is too large") from None
     except UndecidedError as error:
@@ -45,10 +46,13 @@ def _read(field: Field, term: Term) -> Element:
         return to_element(field, term, local=False)
 
 
-def _state_domain(field: Field, domain: Sequence[Term]) -> None:
-    for term in domain:
-        with blaming(term):
-            add_fact(to_element(field, term, local=False), _shown(term))
+def _state_domain(field: Field, domain: Sequence[Inequality]) -> None:
+    for larger, smaller in domain:
+        positive = _read(field, larger) - _read(field, smaller)
+        try:
+            add_fact(positive)
+        except UndefinedError:
+            raise UndefinedError(f"the domain is empty: {_shown(larger)} > {_shown(smaller)} cannot hold") from None
 
 
 def build_system(source: Source) -> System:
@@ -119,10 +123,12 @@ def _check_nondegenerate(system: System) -> None:
     if null:
         missing = [str(to_expression(p)) for p, entry in zip(system.momenta, null[0]) if entry]
         cause = f"has no term in {missing[0]}" if len(missing) == 1 else f"is singular in {', '.join(missing)}"
-        raise InputError(f"the metric is degenerate: the kinetic energy {cause}")
+        raise UndefinedError(f"the metric is degenerate: the kinetic energy {cause}")
 
 
-def source_of_metric(entries: Sequence[Sequence[Term]], potential: Term, coordinates: list[str], domain: list[Term]) -> Source:
+def source_of_metric(
+    entries: Sequence[Sequence[Term]], potential: Term, coordinates: list[str], domain: list[Inequality]
+) -> Source:
     """Return the Hamiltonian of a metric with lower indices."""
     used = {name for term in (potential, *(entry for row in entries for entry in row)) for name in term.symbols()}
     prefix = "p_"
@@ -137,7 +143,7 @@ def source_of_metric(entries: Sequence[Sequence[Term]], potential: Term, coordin
     try:
         cometric = inverse(read_into_field(lambda: Field(coordinates), read))
     except ZeroDivisionError:
-        raise InputError("the metric is degenerate: its determinant is zero") from None
+        raise UndefinedError("the metric is degenerate: its determinant is zero") from None
     p = [Term("symbol", (), name) for name in momenta]
     kinetic = [
         Term("mul", (number(Fraction(1, 1 + (i == j))), to_term(entry), p[i], p[j]))

@@ -4,20 +4,20 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..algebra.terms import Term, difference, from_sage
+from ..algebra.terms import Term, from_sage, to_sage
 from ..runtime.errors import InputError
-from ..runtime.sage import Expression, library
+from ..runtime.sage import Expression
 from .names import check_run_together, natural_key, pair_names, read_names
-from .syntax import parse, parse_inequalities
+from .syntax import Inequality, parse, parse_inequalities
 
 
 class Source(NamedTuple):
-    """``domain`` holds terms that are positive."""
+    """``domain`` holds pairs of a larger and a smaller term."""
 
     term: Term
     coordinates: list[str]
     momenta: list[str]
-    domain: list[Term]
+    domain: list[Inequality]
 
     def parameters(self) -> list[str]:
         """Return the names of the other symbols."""
@@ -25,7 +25,14 @@ class Source(NamedTuple):
 
     def with_values(self, values: Mapping[str, Term]) -> "Source":
         """Return the member of the family with these values of some parameters."""
-        return self._replace(term=self.term.replace_symbols(values), domain=[t.replace_symbols(values) for t in self.domain])
+        return self._replace(
+            term=self.term.replace_symbols(values),
+            domain=[(a.replace_symbols(values), b.replace_symbols(values)) for a, b in self.domain],
+        )
+
+    def inequalities(self) -> list[Any]:
+        """Return the domain as Sage relations."""
+        return [to_sage(larger) > to_sage(smaller) for larger, smaller in self.domain]
 
     def functions(self) -> list[str]:
         """Return the names of the arbitrary functions."""
@@ -60,20 +67,29 @@ def read_expression(given: Any, coordinates: Sequence[str]) -> Term:
     return _with_exponentials(term, coordinates) if isinstance(given, str) else term
 
 
-def read_domain(domain: Any, coordinates: Sequence[str]) -> list[Term]:
-    """Return positive terms from inequalities in text or in Sage."""
-    items = [] if domain is None else [domain] if isinstance(domain, str | Expression) or not isinstance(domain, Iterable) else domain
-    positive = []
+def read_domain(domain: Any, coordinates: Sequence[str]) -> list[Inequality]:
+    """Read inequalities in text or in Sage."""
+    items = (
+        []
+        if domain is None
+        else [domain]
+        if isinstance(domain, str | Expression) or not isinstance(domain, Iterable)
+        else domain
+    )
+    found: list[Inequality] = []
     for item in items:
         if isinstance(item, str):
-            positive += [_with_exponentials(term, coordinates) for term in parse_inequalities(item)]
+            found += [
+                (_with_exponentials(a, coordinates), _with_exponentials(b, coordinates))
+                for a, b in parse_inequalities(item)
+            ]
         elif isinstance(item, Expression) and item.operator() in (operator.gt, operator.ge, operator.lt, operator.le):
             sides = item.operands() if item.operator() in (operator.gt, operator.ge) else item.operands()[::-1]
             if not any(side.is_infinity() for side in sides):
-                positive.append(difference(*map(from_sage, sides)))
+                found.append((from_sage(sides[0]), from_sage(sides[1])))
         else:
             raise InputError(f"the domain takes inequalities, such as 'r > 0', not {item!r}")
-    return positive
+    return found
 
 
 def read_source(hamiltonian: Any, coordinates: Any, momenta: Any, domain: Any) -> Source:
@@ -86,7 +102,7 @@ def read_source(hamiltonian: Any, coordinates: Any, momenta: Any, domain: Any) -
         check_run_together(source.parameters(), q + p)
     if clashes := set(source.functions()) & {*q, *p}:
         raise InputError(f"{min(clashes)} is both a variable and a function; write {min(clashes)}*(...) for a product")
-    if inside := {name for fact in source.domain for name in fact.symbols()} & set(p):
+    if inside := {name for sides in source.domain for side in sides for name in side.symbols()} & set(p):
         raise InputError(f"the domain restricts coordinates and parameters, not the momentum {min(inside)}")
     return source
 
@@ -95,7 +111,7 @@ def chart_domain(chart: Any) -> list[Any]:
     """Return the inequalities that the ranges and restrictions of a Sage chart state."""
     found = []
     for x, ((low, _), (high, _)) in zip(chart[:], chart.coord_bounds()):
-        found += [x > low] * (low != -library.infinity) + [x < high] * (high != library.infinity)
+        found += [x > low, x < high]
     # Sage has no public accessor. A tuple among the restrictions is an "or", which settles no sign.
     for restriction in sorted(chart._restrictions, key=str):
         if isinstance(restriction, Expression) and restriction.operator() not in (operator.ne, operator.eq):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from ..algebra.terms import FUNCTIONS, Term, difference, number
+from ..algebra.terms import FUNCTIONS, Term, number
 from ..runtime.errors import InputError
 from ..runtime.limits import DEEPEST_NESTING
 from ..runtime.sage import Parser
@@ -27,6 +27,7 @@ UNSUPPORTED = (
     "arccot acot arcsec asec arccsc acsc arccoth acoth norm conjugate"
 ).split()
 CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
+Inequality = tuple[Term, Term]  # the larger side first
 INFINITIES = ("oo", "inf", "infinity", "Infinity")
 
 
@@ -203,7 +204,9 @@ class _Translator:
         kinds = self.kinds(2)
         if kinds[:1] in (["("], ["["], ["{"]):
             self.open(self.take(), self.call(token, "sqrt", False))
-        elif kinds[:1] in (["number"], ["name"]) and (kinds[1:] not in (["name"], ["("], ["^"]) or self.tokens[self.at + 1].spaced):
+        elif kinds[:1] in (["number"], ["name"]) and (
+            kinds[1:] not in (["name"], ["("], ["^"]) or self.tokens[self.at + 1].spaced
+        ):
             self.output.append(self.placeholder(self.call(token, "sqrt", False)) + "(")
             self.operand(self.take())
             self.output.append(")")
@@ -249,7 +252,11 @@ class _Translator:
                 raise self.fail(token, f"{known} takes {wanted} argument{'s' * (wanted > 1)}, not {len(args)}")
             if known in ("sqrt", "cbrt"):
                 return Term("pow", (args[0], number(Fraction(1, 2 if known == "sqrt" else 3))))
-            return _logarithm(args[0], number(10)) if known == "log10" else Term(known.replace("power", "pow"), tuple(args))
+            return (
+                _logarithm(args[0], number(10))
+                if known == "log10"
+                else Term(known.replace("power", "pow"), tuple(args))
+            )
 
         return build
 
@@ -271,8 +278,8 @@ def parse(text: str) -> Term:
     return _Translator(text, found).run()
 
 
-def parse_inequalities(text: str) -> list[Term]:
-    """Return terms that are positive where inequalities hold, such as ``0 < theta < pi, r > 0``."""
+def parse_inequalities(text: str) -> list[Inequality]:
+    """Read inequalities such as ``0 < theta < pi, r > 0``."""
     chains: list[list[list[Token]]] = [[[]]]
     signs: list[list[Token]] = [[]]
     depth = 0
@@ -286,13 +293,15 @@ def parse_inequalities(text: str) -> list[Term]:
             signs[-1].append(token)
         else:
             chains[-1][-1].append(token)
-    positive = []
+    found = []
     for sides, operators in zip(chains, signs):
         if sides != [[]] and (not operators or not all(sides)):
             first = (operators or sides[0])[0]
             raise error_at(text, first.position, "the domain takes inequalities, such as 'r > 0' or '0 < theta < pi'")
         for left, sign, right in zip(sides, operators, sides[1:]):
             if not any(side[-1].value in INFINITIES and len(side) <= 2 for side in (left, right)):
-                larger, smaller = (_Translator(text, side).run() for side in ((left, right) if sign.kind == ">" else (right, left)))
-                positive.append(larger if smaller == number(0) else difference(larger, smaller))
-    return positive
+                larger, smaller = (
+                    _Translator(text, side).run() for side in ((left, right) if sign.kind == ">" else (right, left))
+                )
+                found.append((larger, smaller))
+    return found

@@ -1,6 +1,6 @@
 """The members of a family that separate."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..algebra.convert import to_element
@@ -11,7 +11,7 @@ from ..families.cases import Case, Family
 from ..reading.natural import build_system
 from ..reading.source import Source
 from ..runtime.control import exclusive, out_of_time, time_limit
-from ..runtime.errors import InputError, SignError, TimeLimitError, UndecidedError
+from ..runtime.errors import InputError, TimeLimitError, UndecidedError, UndefinedError
 from ..runtime.sage import ZZ
 from ..separation.verdict import SEPARABLE, UNDECIDED
 from .context import Context
@@ -36,15 +36,32 @@ class SeparableCase(Result):
         x^2*y + 2*y^3 + x^2 + y^2
     """
 
-    def __init__(self, source: Source, names: list[str], equations: list[tuple[Term, Term]], values: dict[str, Term], summary: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        source: Source,
+        names: list[str],
+        equations: list[tuple[Term, Term]],
+        values: dict[str, Term],
+        summary: dict[str, Any],
+    ) -> None:
         super().__init__()
-        self._source, self._names, self._equations, self._values, self._summary = source, names, equations, values, summary
+        self._source, self._names, self._equations, self._values, self._summary = (
+            source,
+            names,
+            equations,
+            values,
+            summary,
+        )
 
     @classmethod
     def _of(cls, source: Source, names: list[str], case: Case, survey: bool) -> "SeparableCase":
         webs = case.decision.webs(survey)
         regions = [[to_expression(c) > 0 for c in web.region() if c.is_constant()] for web in webs if not web.signs]
-        summary = {"webs": sorted(web.name for web in webs), "dimension": case.decision.solutions.dimension, "signs": min(regions, key=len, default=[])}
+        summary = {
+            "webs": sorted(web.name for web in webs),
+            "dimension": case.decision.solutions.dimension,
+            "signs": min(regions, key=len, default=[]),
+        }
         return cls(source, names, case.equations, case.values, summary)
 
     def conditions(self) -> list[Any]:
@@ -82,9 +99,7 @@ class SeparableCase(Result):
         member = Context(self._source.with_values(given))
         try:
             field = member.system.space.field
-        except SignError:
-            raise
-        except InputError:
+        except UndefinedError:
             return False
         if any(is_nonzero(to_element(field, difference(*sides).replace_symbols(given))) for sides in self._equations):
             return False
@@ -92,11 +107,15 @@ class SeparableCase(Result):
             raise UndecidedError(f"the conditions hold, but this member is undecided: {member.decision.reason}")
         return member.decision.verdict == SEPARABLE
 
-    def _rows(self) -> list[list[Sequence[Any]]]:
+    def _rows(self) -> list[list[list[Any]]]:
         """Rows of the table; long conditions get one each."""
         dimension, conditions = self._summary["dimension"], self.conditions()
         groups = [conditions] if len(str(conditions)) < LONGEST_CELL else [[condition] for condition in conditions]
-        first = [listed(groups[0], "always"), [", ".join(self.web_names())], [str(dimension) if dimension > 0 else "infinite"]]
+        first = [
+            listed(groups[0], "always"),
+            [", ".join(self.web_names())],
+            [str(dimension) if dimension > 0 else "infinite"],
+        ]
         return [first, *([["  and ", *group], [], []] for group in groups[1:])]
 
     def _lines(self) -> list[Line]:
@@ -145,7 +164,10 @@ class SeparableCases(Result):
 
     def reason(self) -> str:
         """Return why the list is complete, or where it is undecided."""
-        return "; ".join(f"undecided {gap}" if gap.startswith("at ") else f"undecided: {gap}" for gap in self._gaps) or "no other real values separate"
+        return (
+            "; ".join(f"undecided {gap}" if gap.startswith("at ") else f"undecided: {gap}" for gap in self._gaps)
+            or "no other real values separate"
+        )
 
     def __len__(self) -> int:
         return len(self._cases)
@@ -157,10 +179,19 @@ class SeparableCases(Result):
         return iter(self._cases)
 
     def _lines(self) -> list[Line]:
-        lines = [*Context(self._source).reading(), line("Separable cases in ", *listed(map(sage_symbol, self._names), "no parameters"), f": {len(self)}")]
+        lines = [
+            *Context(self._source).reading(),
+            line("Separable cases in ", *listed(map(sage_symbol, self._names), "no parameters"), f": {len(self)}"),
+        ]
         if self._cases:
-            lines.append(line(Table([[["conditions"], ["webs"], ["L-tensors"]], *(row for case in self for row in case._rows())]), indent=1))
-        return [*lines, line(f"The list is {'complete' if self.is_complete() else 'not known to be complete'}: {self.reason().rstrip('.')}.")]
+            lines.append(
+                line(
+                    Table([[["conditions"], ["webs"], ["L-tensors"]], *(row for case in self for row in case._rows())]),
+                    indent=1,
+                )
+            )
+        status = "complete" if self.is_complete() else "not known to be complete"
+        return [*lines, line(f"The list is {status}: {self.reason().rstrip('.')}.")]
 
     def _state(self) -> list[Any]:
         return [self._source, self._names, self._cases, self._gaps]

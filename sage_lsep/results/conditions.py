@@ -53,7 +53,9 @@ class Conditions(Result):
         return self._context.cotangent.coefficient_equations(self._forms()[1:])
 
     def _lines(self) -> list[Line]:
-        return [line(f"Conditions on an L-tensor: two 2-forms on a phase space of dimension {2 * self._context.dimension}")]
+        return [
+            line(f"Conditions on an L-tensor: two 2-forms on a phase space of dimension {2 * self._context.dimension}")
+        ]
 
     def _state(self) -> list[Any]:
         return [self._context.source, self._potential]

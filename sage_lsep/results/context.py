@@ -52,7 +52,9 @@ class Context:
     def solutions(self, method: str = "auto") -> Solutions:
         """Return the L-tensors."""
         if method not in self._solutions:
-            self._solutions[method] = solve(self.system.space, self.system.forces, method, lambda bound: setattr(self, "bound", bound))
+            self._solutions[method] = solve(
+                self.system.space, self.system.forces, method, lambda bound: setattr(self, "bound", bound)
+            )
         return self._solutions[method]
 
     @cached_property
@@ -101,7 +103,9 @@ class Context:
         if integral.cometric is self.system.space.cometric:
             return self.expression
         p = self.momenta
-        entries = ((i, j, entry) for i, row in enumerate(integral.cometric) for j, entry in enumerate(row) if entry and j >= i)
+        entries = (
+            (i, j, entry) for i, row in enumerate(integral.cometric) for j, entry in enumerate(row) if entry and j >= i
+        )
         kinetic = [to_expression(entry / (2 if i == j else 1)) * p[i] * p[j] for i, j, entry in entries]
         return build_sage("add", [*kinetic, *map(to_expression, integral.potential)], None)
 
@@ -122,7 +126,7 @@ class Context:
         if source.functions():
             parts += ["; arbitrary functions: ", *listed(map(sage_symbol, source.functions()))]
         lines = [line(sage_symbol("H") == self.expression), line(*parts, indent=1)]
-        return lines + [line("domain: ", *listed(to_sage(term) > 0 for term in source.domain), indent=1)] * bool(source.domain)
+        return lines + [line("domain: ", *listed(source.inequalities()), indent=1)] * bool(source.domain)
 
 
 def to_matrix(rows: Matrix) -> Any:

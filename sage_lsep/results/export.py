@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..algebra.terms import to_sage
 from ..runtime.errors import UndecidedError
 from ..runtime.sage import Expression
 from .cases import SeparableCases
@@ -34,8 +33,21 @@ def _decided(method: Callable[[], Any]) -> Any:
 
 
 def _web(web: Web) -> dict[str, Any]:
-    names = ("conditions", "coordinates", "integrals", "stackel_matrix", "separated_equations", "centre", "axes", "foci")
-    return {"name": web.name(), "variables": dict(zip("QPh", _plain(web.variables()))), **{name: _decided(getattr(web, name)) for name in names}}
+    names = (
+        "conditions",
+        "coordinates",
+        "integrals",
+        "stackel_matrix",
+        "separated_equations",
+        "centre",
+        "axes",
+        "foci",
+    )
+    return {
+        "name": web.name(),
+        "variables": dict(zip("QPh", _plain(web.variables()))),
+        **{name: _decided(getattr(web, name)) for name in names},
+    }
 
 
 def as_json(context: Context, result: Separation | SeparableCases | LTensorSpace) -> dict[str, Any]:
@@ -50,12 +62,17 @@ def as_json(context: Context, result: Separation | SeparableCases | LTensorSpace
             "momenta": source.momenta,
             "parameters": source.parameters(),
             "functions": source.functions(),
-            "domain": [str(to_sage(term) > 0) for term in source.domain],
+            "domain": _plain(source.inequalities()),
         },
     }
     if isinstance(result, Separation):
         webs, integrals = [_web(web) for web in result.webs()], _decided(result.integrals)
-        data["separation"] = {"verdict": result.verdict(), "reason": result.reason(), "webs": webs, "integrals": integrals}
+        data["separation"] = {
+            "verdict": result.verdict(),
+            "reason": result.reason(),
+            "webs": webs,
+            "integrals": integrals,
+        }
     elif isinstance(result, SeparableCases):
         cases = [{"conditions": _plain(case.conditions()), "webs": case.web_names()} for case in result]
         data["cases"] = {"complete": result.is_complete(), "reason": result.reason(), "cases": cases}

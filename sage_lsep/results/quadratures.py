@@ -19,7 +19,9 @@ def quadrature(integrand: Any, variable: Any) -> Any:
         return integrand * variable
     if len(str(integrand)) <= LONGEST_INTEGRAND:
         try:
-            element = read_into_field(lambda: Field([str(variable)]), lambda f: to_element(f, from_sage(integrand), local=False))
+            element = read_into_field(
+                lambda: Field([str(variable)]), lambda f: to_element(f, from_sage(integrand), local=False)
+            )
             x = element.field.coordinates[0]
             found = antiderivative_by_ansatz(element, x)
             # A logarithm is real on one side of its zero only, so it would narrow where the result holds.

@@ -9,7 +9,15 @@ from ..runtime.sage import Expression, latex
 
 WIDTH = 110
 LONGEST_FORMULA = 320
-SPECIAL = {"\\": r"\backslash", "^": r"\hat{\ }", "~": r"\sim", "<": "<", ">": ">", "|": "|", **{c: "\\" + c for c in "_{}$&#%"}}
+SPECIAL = {
+    "\\": r"\backslash",
+    "^": r"\hat{\ }",
+    "~": r"\sim",
+    "<": "<",
+    ">": ">",
+    "|": "|",
+    **{c: "\\" + c for c in "_{}$&#%"},
+}
 
 
 class Line(NamedTuple):
@@ -55,14 +63,20 @@ def as_text(lines: Iterable[Line], shorten: bool = True) -> str:
     for indent, parts in lines:
         text, margin = "".join(_text(part, shorten) for part in parts), "  " * indent
         is_prose = all(isinstance(part, str) for part in parts)
-        output.append(textwrap.fill(text, WIDTH, initial_indent=margin, subsequent_indent=margin + "  ") if is_prose else textwrap.indent(text, margin))
+        output.append(
+            textwrap.fill(text, WIDTH, initial_indent=margin, subsequent_indent=margin + "  ")
+            if is_prose
+            else textwrap.indent(text, margin)
+        )
     return "\n".join(output)
 
 
 def _words(text: str) -> str:
     """Words for math mode. Special characters stand outside ``\\text``, where LaTeX and MathJax agree on them."""
     pieces = re.split(r"([\\^~<>|_{}$&#%])", text.encode("ascii", "replace").decode())
-    return "".join("{" + SPECIAL[piece] + "}" if piece in SPECIAL else rf"\text{{{piece}}}" for piece in pieces if piece)
+    return "".join(
+        "{" + SPECIAL[piece] + "}" if piece in SPECIAL else rf"\text{{{piece}}}" for piece in pieces if piece
+    )
 
 
 def _math(part: Any) -> str:

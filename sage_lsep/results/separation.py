@@ -69,7 +69,9 @@ class Separation(Result):
         if "webs" not in self._known:
             self._known["webs"] = [Web._of(self._context, exact) for exact in self._context.decision.webs(survey=False)]
         for web in self._known["webs"]:
-            web._known.update({name: UndecidedError(reason) for name in STORED if not web._is_ready() and name not in web._known})
+            web._known.update(
+                {name: UndecidedError(reason) for name in STORED if not web._is_ready() and name not in web._known}
+            )
             web._known.setdefault("_features", UndecidedError(reason))
         self._known.setdefault("integrals", [self._context.expression])
 
@@ -104,7 +106,11 @@ class Separation(Result):
         return lines
 
     def _state(self) -> list[Any]:
-        names = ("webs", "integrals") if self._context.dimension <= LARGEST_PRINTED or "integrals" in self._known else ("webs",)
+        names = (
+            ("webs", "integrals")
+            if self._context.dimension <= LARGEST_PRINTED or "integrals" in self._known
+            else ("webs",)
+        )
         return [self._context.source, self._verdict, self._reason, self._snapshot(*names)]
 
     @classmethod

@@ -152,6 +152,8 @@ def decode(encoded: tuple[str, Any]) -> Any:
 def restore(version: int, kind: str, state: tuple[str, Any]) -> Result:
     """Rebuild a pickled result. Stored pickles name this function, so it must stay where it is."""
     if version > FORMAT_VERSION:
-        raise InputError(f"this result was stored in format {version}; upgrade sage_lsep, which reads up to {FORMAT_VERSION}")
+        raise InputError(
+            f"this result was stored in format {version}; upgrade sage_lsep, which reads up to {FORMAT_VERSION}"
+        )
     __import__("sage_lsep.hamiltonian")  # defines every kind of result
     return Result.kinds[kind]._restore(*decode(state))

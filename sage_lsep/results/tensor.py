@@ -6,7 +6,16 @@ from typing import Any
 
 from ..algebra import polynomials
 from ..algebra.display import to_expression
-from ..algebra.linear import Matrix, Vector, characteristic, combine, coordinates_in, flatten, independent_over_constants, identity
+from ..algebra.linear import (
+    Matrix,
+    Vector,
+    characteristic,
+    combine,
+    coordinates_in,
+    flatten,
+    identity,
+    independent_over_constants,
+)
 from ..geometry.tensors import integrals_by_killing, integrals_by_recursion
 from ..runtime.control import exclusive
 from ..runtime.errors import InputError, UndecidedError
@@ -79,7 +88,12 @@ class LTensor(Result):
         the `k`-th smallest root of `c_0 + c_1 z + \\dots + c_n z^n`.
         """
         parts = polynomials.squarefree_parts(self._characteristic)
-        return [to_expression(z) for part, count in parts for z in polynomials.roots(part, together=False) for _ in range(count)]
+        return [
+            to_expression(z)
+            for part, count in parts
+            for z in polynomials.roots(part, together=False)
+            for _ in range(count)
+        ]
 
     @remembered
     def nijenhuis_torsion(self) -> Any:
@@ -146,7 +160,10 @@ class LTensor(Result):
         """
         context = self._context
         factor, form = context.factor, None
-        if len(independent_over_constants([flatten(identity(factor.field, factor.dimension)), flatten(self._exact)])) < 2:
+        if (
+            len(independent_over_constants([flatten(identity(factor.field, factor.dimension)), flatten(self._exact)]))
+            < 2
+        ):
             return []
         if factor.model is not None:
             forms = [factor.model.to_matrix(entries) for entries in factor.solutions().forms]
@@ -155,7 +172,9 @@ class LTensor(Result):
                 raise UndecidedError("the tensor was not recognised among the solutions")
             form = combine(weights, forms)
         trees = follow(factor, (self._exact, form)).webs
-        return [Web._of(context, tree_web(context.system, factor, context.new_names("Q"), *item)) for item in trees.items()]
+        return [
+            Web._of(context, tree_web(context.system, factor, context.new_names("Q"), *item)) for item in trees.items()
+        ]
 
     @remembered
     def separable_potential(self) -> Any:

@@ -71,7 +71,9 @@ class LTensorSpace(Result):
         """Return the matrix of the combination of the basis with the constants ``C1, C2, ...``."""
         basis, indices = self.basis(), range(self._context.dimension)
         pairs = list(zip(self._context.new_symbols("C", count=len(basis)), (tensor.matrix() for tensor in basis)))
-        return frozen_matrix([[build_sage("add", [c * entries[i, j] for c, entries in pairs], None) for j in indices] for i in indices])
+        return frozen_matrix(
+            [[build_sage("add", [c * entries[i, j] for c, entries in pairs], None) for j in indices] for i in indices]
+        )
 
     @remembered
     def is_complete(self) -> bool:
@@ -124,7 +126,9 @@ class LTensorSpace(Result):
             lines.append(line(f"L-tensors: {len(self.basis())} found, not complete: {self.reason()}"))
             if not isinstance(self._snapshot("remaining_equations")["remaining_equations"], UndecidedError):
                 equations = self.remaining_equations()
-                lines += [line(f"The dimension is {self.dimension()}. Modulo the identity these equations remain:")] * bool(equations)
+                lines += [
+                    line(f"The dimension is {self.dimension()}. Modulo the identity these equations remain:")
+                ] * bool(equations)
                 lines += [line(equation, indent=1) for equation in equations]
         if self._context.dimension <= LARGEST_PRINTED:
             lines.append(line(self.general_element(), indent=1))

@@ -14,7 +14,9 @@ RETURNED_BITS = 100
 class Transform:
     """``conditions`` are expressions that must be positive."""
 
-    def __init__(self, new: Sequence[Any], coordinates: Sequence[Any], momenta: Sequence[Any], conditions: Sequence[Any]) -> None:
+    def __init__(
+        self, new: Sequence[Any], coordinates: Sequence[Any], momenta: Sequence[Any], conditions: Sequence[Any]
+    ) -> None:
         self.new = list(map(from_sage, new))
         self.jacobian = [[from_sage(f.diff(x)) for f in new] for x in coordinates]
         self.momenta = list(map(from_sage, momenta))

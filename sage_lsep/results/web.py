@@ -55,7 +55,7 @@ class Web(Result):
 
     @remembered
     def variables(self) -> tuple[tuple[Any, ...], ...]:
-        """Return three tuples of symbols: the coordinates `Q`, their momenta `P`, and the values `h` of the integrals."""
+        """Return three tuples of symbols: the coordinates `Q`, their momenta `P`, and the integrals' values `h`."""
         return self._context.new_symbols("Q"), self._context.new_symbols("P"), self._context.new_symbols("h", start=0)
 
     @remembered
@@ -81,7 +81,7 @@ class Web(Result):
 
     @remembered
     def cartesian_coordinates(self) -> list[Any]:
-        """Return the linear coordinates of flat space, or the ambient ones of a sphere, that centre, axes and foci refer to."""
+        """Return the Cartesian coordinates (on a sphere, the ambient ones) that centre, axes and foci refer to."""
         return list(map(to_expression, self._find().linear_functions()))
 
     @remembered
@@ -103,7 +103,12 @@ class Web(Result):
         """What a picture needs: the geometry, the metric in the linear coordinates, and ``q`` in them."""
         names = self._context.new_names("X", count=self._context.dimension + 1)
         geometry, gram, formulas = self._find().embedding(names)
-        return {"geometry": geometry, "gram": to_matrix(gram), "names": names, "formulas": list(map(to_expression, formulas))}
+        return {
+            "geometry": geometry,
+            "gram": to_matrix(gram),
+            "names": names,
+            "formulas": list(map(to_expression, formulas)),
+        }
 
     def centre(self) -> tuple[Any, ...] | None:
         """Return the centre of a web of Euclidean space, or ``None``. That of a parabolic web is its focus."""
@@ -174,7 +179,9 @@ class Web(Result):
     def separated_equations(self) -> list[Any]:
         """Return the `n` equations; the `i`-th holds only `Q_i`, `P_i`, the `h` and parameters."""
         _, momenta, h = self.variables()
-        sides = [sum((entry * value for entry, value in zip(row, h)), SR.zero()) for row in self.stackel_matrix().rows()]
+        sides = [
+            sum((entry * value for entry, value in zip(row, h)), SR.zero()) for row in self.stackel_matrix().rows()
+        ]
         return [p**2 / 2 + potential == side for p, potential, side in zip(momenta, self._potentials(), sides)]
 
     def _momenta(self, signs: Sequence[int] | None) -> list[Any]:
@@ -213,8 +220,14 @@ class Web(Result):
         taken = {*context.source.term.symbols(), *context.source.coordinates}
         time = sage_symbol(next(name for name in ("t", "tau", *context.new_names("t")) if name not in taken))
         momenta = self._momenta(signs)
-        sides = [sum(quadrature(s / p, x) for s, p, x in zip(column, momenta, coordinates)) for column in self.stackel_matrix().columns()]
-        return [side == beta + (0 if m else time) for m, (side, beta) in enumerate(zip(sides, context.new_symbols("beta", start=0)))]
+        sides = [
+            sum(quadrature(s / p, x) for s, p, x in zip(column, momenta, coordinates))
+            for column in self.stackel_matrix().columns()
+        ]
+        return [
+            side == beta + (0 if m else time)
+            for m, (side, beta) in enumerate(zip(sides, context.new_symbols("beta", start=0)))
+        ]
 
     @cached_property
     def _transform(self) -> Transform:
@@ -283,10 +296,12 @@ class Web(Result):
             "equations": self.separated_equations(),
             "integrals": self.integrals(),
             "variables": self.variables(),
-            "embedding": {**self._embedding(), **self._features(), "linear": self.cartesian_coordinates()} if is_embedded else None,
+            "embedding": {**self._embedding(), **self._features(), "linear": self.cartesian_coordinates()}
+            if is_embedded
+            else None,
         }
-        numbers = [None if given is None else self._context.values(given) for given in (values or {}, orbit, section)]
-        return draw(scene, *numbers, duration=duration, window=window)
+        start, fixed = (None if given is None else self._context.values(given) for given in (orbit, section))
+        return draw(scene, self._context.values(values or {}), start, fixed, duration, window)
 
     def _is_ready(self) -> bool:
         return all(name in self._known for name in ESSENTIAL)
@@ -300,7 +315,11 @@ class Web(Result):
             return [*lines, line(f"Its formulas are undecided: {failures[0]}", indent=1)]
         features = self._snapshot("_features")["_features"]
         if not isinstance(features, UndecidedError):
-            named = [("centre", [features["centre"]] * bool(features["centre"])), ("axes", features["axes"]), ("foci", features["foci"])]
+            named = [
+                ("centre", [features["centre"]] * bool(features["centre"])),
+                ("axes", features["axes"]),
+                ("foci", features["foci"]),
+            ]
             parts = [part for label, items in named if items for part in ("; ", f"{label} ", *listed(items))][1:]
             lines += [line(*parts, indent=1)] * bool(parts)
         if self.conditions():

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import os
 import sys
 import threading
 import time
@@ -34,6 +35,15 @@ class _Run:
 
 _lock = threading.RLock()
 _run = _Run()
+
+
+def _start_afresh() -> None:
+    """A forked child must not wait for a lock that another thread of its parent held."""
+    global _lock, _run
+    _lock, _run = threading.RLock(), _Run()
+
+
+os.register_at_fork(after_in_child=_start_afresh)
 
 
 def _is_interactive() -> bool:

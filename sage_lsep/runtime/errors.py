@@ -9,8 +9,8 @@ class SignError(InputError):
     """A sign matters and the domain does not settle it."""
 
 
-class EmptyDomainError(InputError):
-    """A search found no point of the domain."""
+class UndefinedError(InputError):
+    """The Hamiltonian is proved to be infinite, degenerate, or nowhere real on the domain."""
 
 
 class UndecidedError(RuntimeError):

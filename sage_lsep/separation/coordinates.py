@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..algebra import polynomials, transcendental
+from ..algebra import transcendental
 from ..algebra.calculus import gradient, potential_of
 from ..algebra.field import Element
 from ..algebra.linear import Matrix, Vector, dot, primitive_factor
@@ -80,14 +80,3 @@ def _on_conic(model: Model, radius: Element) -> Element:
     sides = [opposite * radius, adjacent * radius]
     factor = positive_here(primitive_factor(sides))
     return transcendental.angle("arctan2", [side * factor for side in sides])
-
-
-def kinetic_weight(splitting: Splitting, eigenvalue: Element, coordinate: Element) -> tuple[Element, Element]:
-    """Return ``f = p'(u) |dQ|^2`` as a numerator and a denominator."""
-    factor, base = splitting.factor, splitting.base
-    slope = polynomials.value(polynomials.derivative(base), eigenvalue)
-    if not is_implicit(eigenvalue):
-        form = gradient(coordinate, factor.coordinates)
-        return factor.inner(form, form) * slope, factor.field.one
-    form = [polynomials.value([c.diff(x) for c in base], eigenvalue) for x in factor.coordinates]
-    return factor.inner(form, form), slope

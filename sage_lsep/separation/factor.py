@@ -73,7 +73,9 @@ class Factor:
         space = Space(chart.symbols, [list(map(chart.restrict, row)) for row in cometric])
         found = solve(space, [list(map(chart.restrict, apply(frame, force))) for force in self.forces])
         if found.model is not None:
-            self.model = Model(self.coordinates, self.cometric, found.model.curvature, list(map(chart.extend, found.model.linear)))
+            self.model = Model(
+                self.coordinates, self.cometric, found.model.curvature, list(map(chart.extend, found.model.linear))
+            )
             return solve_on_model(self.model, self.forces)
 
         def lifted(position: int) -> Matrix:

@@ -9,7 +9,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ..algebra.field import Element
-from ..algebra.linear import Matrix, Vector, apply, combine, coordinates_in, dot, flatten, independent, inverse, multiply, primitive_factor, relations, transpose
+from ..algebra.linear import (
+    Matrix,
+    Vector,
+    apply,
+    combine,
+    coordinates_in,
+    dot,
+    flatten,
+    independent,
+    inverse,
+    multiply,
+    primitive_factor,
+    relations,
+    transpose,
+)
 from ..algebra.radicals import sqrt
 from ..algebra.samples import base_point
 from ..geometry.space import total

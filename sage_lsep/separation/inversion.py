@@ -42,7 +42,10 @@ def linear_functions(node: Node) -> Vector:
     if eigenvalues:
         known.append((-splitting.base[-2], field.sum(eigenvalues)))
         for z in (z for z, count in Pencil(splitting.form, model.identity).roots() if count == 1):
-            known += [like(f, z) for f in proportional_to_root(model, polynomials.value(splitting.base, z), node.factor.projector)]
+            known += [
+                like(f, z)
+                for f in proportional_to_root(model, polynomials.value(splitting.base, z), node.factor.projector)
+            ]
     for fibre, child in zip(splitting.fibres, node.children):
         radius, formula = like(sqrt(fibre.warp), fibre.eigenvalue)
         inner = child.factor.model.linear if child.factor.model else []
@@ -80,7 +83,7 @@ def from_linear(x: Element, known: Known) -> Element:
 
 
 def _invertible_functions(x: Element) -> Iterator[tuple[Element, Undo]]:
-    """Functions of ``x`` that charts are built on, each with the way back from a numerator and a positive denominator."""
+    """Functions of ``x`` that charts are built on, each with the way back from ``a/b`` for ``b > 0``."""
     yield x, lambda a, b: a / b
     yield x**2, lambda a, b: sqrt(a / b) * base_point(x.field).sign(x)
     for g in [g for g in x.field.generators if g.head in ("cos", "cosh", "exp") and g.args[0].depends_on(x)]:

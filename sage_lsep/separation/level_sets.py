@@ -9,7 +9,18 @@ from ..algebra.calculus import gradient
 from ..algebra.convert import Substitution
 from ..algebra.factoring import factors
 from ..algebra.field import Element
-from ..algebra.linear import Echelon, Matrix, Vector, combine, dot, identity, independent, primitive_factor, relations, sparse
+from ..algebra.linear import (
+    Echelon,
+    Matrix,
+    Vector,
+    combine,
+    dot,
+    identity,
+    independent,
+    primitive_factor,
+    relations,
+    sparse,
+)
 from ..algebra.radicals import existing_root, positive_here, sqrt
 from ..algebra.samples import base_point
 from ..geometry.space import pull
@@ -43,7 +54,9 @@ def solve_for(equation: Element, x: Element) -> Vector:
 
 
 def _are_parallel(first: Vector, second: Vector) -> bool:
-    return any(first) and not any(first[i] * second[j] - first[j] * second[i] for j in range(len(first)) for i in range(j))
+    return any(first) and not any(
+        first[i] * second[j] - first[j] * second[i] for j in range(len(first)) for i in range(j)
+    )
 
 
 def with_same_level_sets(function: Element, coordinates: Vector) -> Iterator[Element]:
@@ -69,7 +82,9 @@ def _crossings(function: Element, coordinates: Vector) -> Iterator[Element]:
             point.place(t, x)
             for piece in _equations_for(function - Substitution([*fixed, (x, t)])(function), t):
                 is_even = not any(piece[1::2])
-                for root in polynomials.roots(piece[::2] if is_even else piece) if len(piece) <= (5 if is_even else 3) else ():
+                for root in (
+                    polynomials.roots(piece[::2] if is_even else piece) if len(piece) <= (5 if is_even else 3) else ()
+                ):
                     if not root.is_constant() and point.sign(root):
                         root = positive_here(root if is_even else root * primitive_factor([root]))
                         found.append(sqrt(root) if is_even and (len(piece) == 3 or existing_root(root)) else root)
@@ -98,13 +113,18 @@ class FibreChart:
     def _find_slices(self, coordinates: Vector) -> Iterator[Substitution]:
         """Copies of the fibre, on which the coordinates that it leaves free are constant."""
         field = coordinates[0].field
-        rows = [gradient(f.numerator() - y * f.denominator(), coordinates) for f, y in zip(self.functions, self.symbols)]
+        rows = [
+            gradient(f.numerator() - y * f.denominator(), coordinates) for f, y in zip(self.functions, self.symbols)
+        ]
         right = [-y if f.den.is_constant() else field.zero for f, y in zip(self.functions, self.symbols)]
         echelon = Echelon(field, (sparse([*row, value]) for row, value in zip(rows, right)), leftmost=True)
         directions = echelon.kernel(len(coordinates) + 1)
         here = [base_point(field)(coordinates[k]).real().mid() for k in echelon.free_columns(len(coordinates))]
         for error in (0.5, 0.001):
-            weights = [*(field.number(value.nearby_rational(max_error=error * abs(value))) for value in here), field.one]
+            weights = [
+                *(field.number(value.nearby_rational(max_error=error * abs(value))) for value in here),
+                field.one,
+            ]
             yield Substitution(list(zip(coordinates, pull(weights, directions))))
 
     def restrict(self, function: Element) -> Element:

@@ -71,10 +71,16 @@ def _columns(system: System) -> tuple[Matrix, Vector]:
                 rests = [target - dot(diagonal, start) + diagonal[i] * start[i] for i in space.indices]
                 return [line(rest) / line(g) for line, rest, g in zip(lines, rests, diagonal)]
 
-            units = [[there(diagonal[i]).inverse() if i == k else field.zero for i in space.indices] for k in space.indices]
+            units = [
+                [there(diagonal[i]).inverse() if i == k else field.zero for i in space.indices] for k in space.indices
+            ]
             null = [solution(field.zero, [a - b for a, b in zip(unit, units[0])]) for unit in units[1:]]
             first, last = (solution(f, [there(f) * entry for entry in units[0]]) for f in (field.one, potential))
-            if [dot(diagonal, column) for column in (*null, first, last)] == [*[field.zero] * len(null), field.one, potential]:
+            if [dot(diagonal, column) for column in (*null, first, last)] == [
+                *[field.zero] * len(null),
+                field.one,
+                potential,
+            ]:
                 null, (first, last) = _tidy(null, [first, last])
                 return [first, *null], last
     raise UndecidedError("no Staeckel matrix was found for the given chart")

@@ -20,12 +20,12 @@ from .level_sets import coordinate_lines, solve_for
 
 DEGREES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 17, 24)
 MOST_MONOMIALS = 54
-Column = tuple[int, int, int]  # the powers of the quotient, of the coordinate or its cosine, and of its sine
+Column = tuple[int, int, int]  # the powers of the function, of the coordinate or its cosine, and of its sine
 
 
-def _monomial(column: Column, order: int, values: Sequence[Any]) -> Any:
-    """``values`` are the numerator, the denominator, the coordinate or its cosine, and its sine."""
-    return values[0] ** column[0] * values[1] ** (order - column[0]) * values[2] ** column[1] * values[3] ** column[2]
+def _monomial(column: Column, values: Sequence[Any]) -> Any:
+    """``values`` are the function, the coordinate or its cosine, and its sine."""
+    return values[0] ** column[0] * values[1] ** column[1] * values[2] ** column[2]
 
 
 class Coordinate:
@@ -40,41 +40,46 @@ class Coordinate:
         last = value.generators()[-1]
         self._angle = last if last.head in ANGLES and value == self.field.element(last) else None
 
-    def express(self, numerator: Element, denominator: Element | None = None) -> Element:
-        """Return a function of ``symbol`` that equals the quotient. The result is checked exactly."""
-        denominator = denominator or self.field.one
-        if not numerator or (numerator.is_constant() and denominator.is_constant()):
-            return numerator / denominator
+    def express(self, function: Element) -> Element:
+        """Return a function of ``symbol`` that equals ``function``. The result is checked exactly."""
+        if function.is_constant():
+            return function
         is_linear = not is_implicit(self.value) and all(self.value.diff(x).is_constant() for x in self.coordinates)
-        foreign = self.field.in_mask(numerator.dependencies() & ~self.value.dependencies())
+        foreign = self.field.in_mask(function.dependencies() & ~self.value.dependencies())
         is_transcendental = any(g.args and not g.relation and g.mask & self.field.varying_mask for g in foreign)
         routes = (self._along_a_line, self._as_algebraic_function)
         for route in routes if is_linear or is_transcendental else routes[::-1]:
-            for found in route(numerator, denominator):
+            for found in route(function):
                 return found
         raise UndecidedError(f"a term of the separated equation has no closed form in {to_expression(self.value)}")
 
     def _shapes(self) -> list[list[Column]]:
         """The monomials of linear and of quadratic equations for a function, the shortest list first."""
         shapes = [
-            [(j, k, s) for k in range(degree + 1) for j in range(order + 1) for s in (0, 1) if not s or (self._angle and j < order)]
+            [
+                (j, k, s)
+                for k in range(degree + 1)
+                for j in range(order + 1)
+                for s in (0, 1)
+                if not s or (self._angle and j < order)
+            ]
             for order in (1, 2)
             for degree in DEGREES
         ]
         return sorted((shape for shape in shapes if len(shape) <= MOST_MONOMIALS), key=len)
 
-    def _as_algebraic_function(self, numerator: Element, denominator: Element) -> Iterator[Element]:
-        """Look for an equation for the quotient: its monomials numerically, its coefficients exactly."""
+    def _as_algebraic_function(self, function: Element) -> Iterator[Element]:
+        """Look for an equation for the function: its monomials numerically, its coefficients exactly."""
         one = self.field.one
         if self._angle is None:
             letters, symbols = (self.value, one), (self.symbol, one)
         else:
             letters, symbols = transcendental.cos_sin(self.value), transcendental.cos_sin(self.symbol)
-        known = (numerator, denominator, *letters)
+        known = (function, *letters)
         rows: list[list[Any]] = []
         precision = PRECISION
         for columns in self._shapes():
-            # Balls lose bits as the square of the size. Identities of normal forms hold far away too, which loses fewer.
+            # Balls lose bits as the square of the size. Distant points lose fewer, and identities hold there too.
             if precision < 3 * len(columns) ** 2:
                 precision, rows = 3 * precision, []
             while len(rows) <= len(columns):
@@ -83,32 +88,34 @@ class Coordinate:
                 rows.append([point(f) for f in known])
             order = max(columns)[0]
             bound = SampleKernel(point, len(columns))
-            bound.restrict(numpy.array([[_monomial(c, order, row) for c in columns] for row in rows], dtype=object))
+            bound.restrict(numpy.array([[_monomial(c, row) for c in columns] for row in rows], dtype=object))
             used = [columns[k] for k in bound.support()]
-            for weights in relations([[_monomial(column, order, known)] for column in used]) if used else ():
-                terms = [_monomial(column, order, (one, one, *symbols)) for column in used]
-                equation = polynomials.trim([dot(weights, [t * int(c[0] == j) for t, c in zip(terms, used)]) for j in range(order + 1)])
+            for weights in relations([[_monomial(column, known)] for column in used]) if used else ():
+                terms = [_monomial(column, (one, *symbols)) for column in used]
+                equation = polynomials.trim(
+                    [dot(weights, [t * int(c[0] == j) for t, c in zip(terms, used)]) for j in range(order + 1)]
+                )
                 for root in polynomials.roots(polynomials.monic(equation)) if len(equation) > 1 else ():
-                    if len(equation) == 2 or self._is_right(root, numerator, denominator):
+                    if len(equation) == 2 or self._is_right(root, function):
                         yield root
             if used:
                 return
 
-    def _along_a_line(self, numerator: Element, denominator: Element) -> Iterator[Element]:
+    def _along_a_line(self, function: Element) -> Iterator[Element]:
         """Read the function along a coordinate line of the user's chart."""
         for line in self._lines():
             found = None
             with suppress(ZeroDivisionError, InputError, UndecidedError):
-                found = line(numerator) / line(denominator)
-            if found is not None and self._is_right(found, numerator, denominator):
+                found = line(function)
+            if found is not None and self._is_right(found, function):
                 yield found
 
-    def _is_right(self, formula: Element, numerator: Element, denominator: Element) -> bool:
+    def _is_right(self, formula: Element, function: Element) -> bool:
         """Check a formula everywhere, and note the signs that the check took from the base point."""
         assumed, start = self.field.assumed, len(self.field.assumed)
         with suppress(ZeroDivisionError, InputError, UndecidedError):
             back = Substitution([(self.symbol, self.value)])
-            if not any(formula.depends_on(x) for x in self.coordinates) and back(formula) * denominator == numerator:
+            if not any(formula.depends_on(x) for x in self.coordinates) and back(formula) == function:
                 self.conditions += assumed[start:]
                 return True
         return False

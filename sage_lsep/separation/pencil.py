@@ -35,14 +35,18 @@ class Pencil:
         """Return the real roots with their multiplicities, ascending; with ``degree``, of factors up to it."""
         point = base_point(self.field)
         factors = [(f, count) for part, count in self.parts for f in polynomials.split(part)]
-        found = [(z, count) for f, count in factors if len(f) - 1 <= (degree or len(f)) for z in polynomials.roots(f, False)]
+        found = [
+            (z, count) for f, count in factors if len(f) - 1 <= (degree or len(f)) for z in polynomials.roots(f, False)
+        ]
         real = [(z, count) for z, count in found if point(z).imag().contains_zero()]
         return sorted(real, key=lambda pair: point(pair[0]).real().mid())
 
     def pattern(self) -> tuple[tuple[int, ...], int]:
         """Return the multiplicities of the real roots in ascending order, and the number of complex pairs."""
         point = base_point(self.field)
-        roots = [(z, count) for part, count in self.parts for z in sorted_roots([point.balls(point(c).real()) for c in part])]
+        roots = [
+            (z, count) for part, count in self.parts for z in sorted_roots([point.balls(point(c).real()) for c in part])
+        ]
         real = sorted((z.real().mid(), count) for z, count in roots if z.imag().is_zero())
         return tuple(count for _, count in real), (len(roots) - len(real)) // 2
 

@@ -3,13 +3,13 @@
 import itertools
 from dataclasses import dataclass, field
 
+from ..algebra.samples import base_point
 from ..runtime.errors import UndecidedError
 from .factor import Factor
 from .names import variants
 from .spectrum import are_all_coordinates
 from .splitting import NoRealWebError, Splitting, Tree
-from .strata import Member, generic_member, members
-from ..algebra.samples import base_point
+from .strata import LARGEST_EXPLORED_DIMENSION, Member, generic_member, members
 
 MOST_WEBS = 60
 MOST_PARTIAL_SPLITTINGS = 8
@@ -48,7 +48,8 @@ def explore(factor: Factor, every_web: bool, found: Search | None = None) -> Sea
         _follow(factor, member, every_web, found)
         if (found.webs and not every_web) or len(found.webs) >= MOST_WEBS:
             break
-        if found.is_exhausted and (not every_web or len(found.partial) >= MOST_PARTIAL_SPLITTINGS):
+        is_surveyed = every_web and factor.dimension <= LARGEST_EXPLORED_DIMENSION
+        if found.is_exhausted and (not is_surveyed or len(found.partial) >= MOST_PARTIAL_SPLITTINGS):
             break
     return found
 
@@ -72,6 +73,7 @@ def _follow(factor: Factor, member: Member, every_web: bool, found: Search) -> N
     except UndecidedError as error:
         found.obstacle = str(error)
         return
+    every_web &= factor.dimension <= LARGEST_EXPLORED_DIMENSION
     searches = [explore(fibre.factor, every_web) if fibre.factor.dimension > 1 else None for fibre in splitting.fibres]
     failed = [search for search in searches if search is not None and not search.webs]
     if failed:

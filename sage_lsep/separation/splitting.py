@@ -11,7 +11,18 @@ from functools import cached_property
 from ..algebra import polynomials
 from ..algebra.calculus import gradient
 from ..algebra.field import Element
-from ..algebra.linear import Matrix, Vector, characteristic, combine, dot, flatten, multiply, primitive_factor, relations, scale
+from ..algebra.linear import (
+    Matrix,
+    Vector,
+    characteristic,
+    combine,
+    dot,
+    flatten,
+    multiply,
+    primitive_factor,
+    relations,
+    scale,
+)
 from ..algebra.radicals import positive_here, sqrt
 from ..algebra.samples import Point, base_point, based_at, find_point, is_nonzero
 from ..algebra.signs import open_condition, sign
@@ -63,7 +74,9 @@ class Splitting:
         if not factor.orientation:
             self._find_real_region(self._distinct)
         with based_at(self.point):
-            self.fibres = [self._fibre(c, count, self._distinct) for part, count in constants for c in polynomials.roots(part)]
+            self.fibres = [
+                self._fibre(c, count, self._distinct) for part, count in constants for c in polynomials.roots(part)
+            ]
         self.fibres.sort(key=lambda fibre: [not any(row) for row in fibre.factor.projector])
 
     @cached_property
@@ -101,7 +114,9 @@ class Splitting:
             return False
         if self._distinct is None:
             return are_all_coordinates(self.tensor, self.factor.dimension, point)
-        return has_simple_real_roots([point(c) for c in self._distinct]) and all(point.sign(f.warp) > 0 for f in self.fibres)
+        return has_simple_real_roots([point(c) for c in self._distinct]) and all(
+            point.sign(f.warp) > 0 for f in self.fibres
+        )
 
     def region(self) -> Vector:
         """Return what must be positive for the splitting to be real, as far as the domain leaves it open."""
@@ -133,7 +148,9 @@ class Splitting:
             functions = [f / sqrt(warp) for f in tidy_functions(proportional_to_root(factor.model, warp, along_base))]
             if len(functions) != dimension + 1:
                 raise UndecidedError("the ambient coordinates of a fibre were not found")
-            fibre.model = Model(factor.coordinates, cometric, curvature, functions if curvature else without_constant(functions))
+            fibre.model = Model(
+                factor.coordinates, cometric, curvature, functions if curvature else without_constant(functions)
+            )
         return Fibre(eigenvalue, warp, fibre)
 
 

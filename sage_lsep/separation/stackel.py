@@ -11,14 +11,15 @@ from functools import partial
 
 from ..algebra import polynomials
 from ..algebra.calculus import gradient
+from ..algebra.convert import Substitution
 from ..algebra.field import Element
-from ..algebra.linear import Row, Vector, grouped, varying_generators
+from ..algebra.linear import Row, Vector, apply, grouped, varying_generators
 from ..algebra.radicals import sqrt
 from ..geometry.space import pull
 from ..geometry.tensors import Integral, killing_integral, killing_tensors, potentials
 from ..runtime.control import counted, stage
 from ..runtime.errors import UndecidedError
-from .coordinates import kinetic_weight, on_base, on_curve
+from .coordinates import on_base, on_curve
 from .factor import Factor
 from .one_variable import Coordinate
 from .splitting import Splitting, Tree
@@ -32,6 +33,18 @@ class Equation:
     potential: Element
     row: Row
     eigenvalue: Element | None = None  # as a function of the symbol
+
+    def is_rational(self) -> bool:
+        """Tell whether no function of the coordinate appears, whose branch could differ from root to root."""
+        mask = self.coordinate.symbol.mask
+        return not any(g.args and g.mask & mask for e in (self.potential, *self.row.values()) for g in e.generators())
+
+    def renamed(self, coordinate: Coordinate) -> "Equation":
+        """Return the same equation for another root of the same irreducible polynomial."""
+        rename = Substitution([(self.coordinate.symbol, coordinate.symbol)])
+        return Equation(
+            coordinate, rename(self.potential), {k: rename(entry) for k, entry in self.row.items()}, coordinate.symbol
+        )
 
 
 @dataclass
@@ -84,13 +97,15 @@ class Assembly:
             return node
         splitting = node.splitting = tree.splitting
         for killing in list(killing_tensors(splitting.tensor, splitting.base[::-1], factor.projector))[1:]:
-            node.base_integrals.append(self._add(killing_integral(killing, factor.cometric, factor.forces, factor.coordinates)))
+            node.base_integrals.append(
+                self._add(killing_integral(killing, factor.cometric, factor.forces, factor.coordinates))
+            )
         energies: list[Row] = []
         # In a product the energies add up to that of the factor, so the first needs no integral of its own.
         is_product = not splitting.base_dimension
-        for fibre, warp in ((fibre.factor, fibre.warp) for fibre in splitting.fibres[is_product:]):
-            self._potentials[fibre] = _fibre_potential(fibre, warp, node.potential)
-            energies.append({self._add(Integral(fibre.cometric, self._potentials[fibre])): self.field.one})
+        for fibre in splitting.fibres[is_product:]:
+            self._potentials[fibre.factor] = terms = _fibre_potential(fibre.factor, fibre.warp, node.potential)
+            energies.append({self._add(Integral(fibre.factor.cometric, terms)): self.field.one})
         if is_product:
             others = [-term for fibre in splitting.fibres[1:] for term in self._potentials[fibre.factor]]
             self._potentials[splitting.fibres[0].factor] = [*node.potential, *others]
@@ -104,7 +119,9 @@ class Assembly:
         """Return the separated equations, with these names for the coordinates."""
         unused = iter(names)
         for node in counted(list(self.root.walk()), "separating"):
-            node.equations = list(self._on_base(node, node.splitting, unused) if node.splitting else self._on_curve(node, unused))
+            node.equations = list(
+                self._on_base(node, node.splitting, unused) if node.splitting else self._on_curve(node, unused)
+            )
         return [equation for node in self.root.walk() for equation in node.equations]
 
     def _on_curve(self, node: Node, names: Iterator[str]) -> Iterator[Equation]:
@@ -118,8 +135,21 @@ class Assembly:
     def _on_base(self, node: Node, splitting: Splitting, names: Iterator[str]) -> Iterator[Equation]:
         field, base = self.field, splitting.base
         shares = [polynomials.value(base, fibre.eigenvalue) / fibre.warp for fibre in splitting.fibres]
-        energies = [node.energy, *({k: field.one} for k in node.base_integrals), *(child.energy for child in node.children)]
-        terms = [node.potential, *(self.integrals[k].potential for k in node.base_integrals), *(c.potential for c in node.children)]
+        energies = [
+            node.energy,
+            *({k: field.one} for k in node.base_integrals),
+            *(child.energy for child in node.children),
+        ]
+        terms = [
+            node.potential,
+            *(self.integrals[k].potential for k in node.base_integrals),
+            *(c.potential for c in node.children),
+        ]
+
+        # The part of d(sum of the eigenvalues) along an eigen-direction is du, so I(u) takes the value f/2 on it.
+        slope = gradient(base[-2], splitting.factor.coordinates) if splitting.base_dimension else []
+        cometrics = [splitting.factor.cometric, *(self.integrals[k].cometric for k in node.base_integrals)]
+        kinetic = [field.dot(slope, apply(cometric, slope)) for cometric in cometrics]
 
         def weights(z: Element) -> Vector:
             powers = [z**k for k in reversed(range(splitting.base_dimension))]
@@ -128,15 +158,27 @@ class Assembly:
         def equation(root: Element, value: Element, name: str) -> Equation:
             coordinate = Coordinate(value, name, splitting.factor.coordinates)
             eigenvalue = coordinate.express(root)
-            weight = coordinate.express(*kinetic_weight(splitting, root, value))
+            weight = coordinate.express(field.dot(weights(root), kinetic)) / eigenvalue.diff(coordinate.symbol) ** 2
             potential = coordinate.express(field.dot(weights(root), map(field.sum, terms)))
             row: Row = {}
             for factor, energy in zip(weights(eigenvalue), energies):
                 row.update({k: row.get(k, field.zero) + factor * entry / weight for k, entry in energy.items()})
             return Equation(coordinate, potential / weight, row, eigenvalue)
 
+        solved: list[Equation] = []
         for root, name in zip(polynomials.roots(base, together=False) if splitting.base_dimension else (), names):
-            yield _first_success(partial(equation, root, value, name) for value in on_base(splitting, root))
+            conjugates = [
+                known
+                for known in solved
+                if known.is_rational() and polynomials.are_conjugate(known.coordinate.value, root)
+            ]
+            if conjugates:
+                solved.append(conjugates[0].renamed(Coordinate(root, name, splitting.factor.coordinates)))
+            else:
+                solved.append(
+                    _first_success(partial(equation, root, value, name) for value in on_base(splitting, root))
+                )
+        yield from solved
 
 
 def _first_success(attempts: Iterable[Callable[[], Equation]]) -> Equation:

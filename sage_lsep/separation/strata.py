@@ -9,7 +9,20 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ..algebra.linear import Echelon, Matrix, apply, combine, flatten, independent, kernel, primitive_factor, multiply, scale, sparse, transpose
+from ..algebra.linear import (
+    Echelon,
+    Matrix,
+    apply,
+    combine,
+    flatten,
+    independent,
+    kernel,
+    multiply,
+    primitive_factor,
+    scale,
+    sparse,
+    transpose,
+)
 from ..algebra.samples import base_point
 from ..runtime.control import stage
 from ..solving.model import Model
@@ -17,12 +30,12 @@ from ..solving.solutions import Solutions
 from .factor import Factor
 from .pencil import Pencil, kind, shape
 
-LARGEST_EXPLORED_DIMENSION = 5
+LARGEST_EXPLORED_DIMENSION = 4
 MOST_SPECIAL_MEMBERS = 40
 MOST_COMBINATIONS = 500
 MEMBERS_OF_ONE_SHAPE = 3
-MOST_BASIS_ELEMENTS = 7
-WEIGHTS = {2: [(1, -1), (1, 1)], 3: [(1, 1, 2), (1, 1, 1), (1, 1, -1), (1, -1, -1)]}
+MOST_BASIS_ELEMENTS = 5
+WEIGHTS: dict[int, list[tuple[int, ...]]] = {2: [(1, -1), (1, 1)], 3: [(1, 1, 2), (1, 1, 1), (1, 1, -1), (1, -1, -1)]}
 KINDS = ("cartesian", "axial", "central", "curved")
 
 Member = tuple[Matrix, Matrix | None]
@@ -42,7 +55,11 @@ def generic_member(solutions: Solutions) -> Member:
 
 
 def _form(solutions: Solutions, position: int) -> Matrix | None:
-    return None if solutions.model is None else form_of(solutions.model, solutions.tensor(position), solutions.forms[position])
+    return (
+        None
+        if solutions.model is None
+        else form_of(solutions.model, solutions.tensor(position), solutions.forms[position])
+    )
 
 
 def form_of(model: Model, tensor: Matrix, entries: dict) -> Matrix:
@@ -58,7 +75,10 @@ def members(factor: Factor) -> Iterator[Member]:
     if solutions.size > 2 and model is not None and model.dimension <= LARGEST_EXPLORED_DIMENSION:
         yield from ((model.tensor(form), form) for form in _forms_by_shape(factor, model, solutions))
         return
-    for position in range(1, min(solutions.size, 1 + MOST_BASIS_ELEMENTS)):
+    positions = range(1, solutions.size)
+    if model is not None:  # those of the lowest degree are the cheapest, and the first has the highest
+        positions = positions[::-1]
+    for position in dict.fromkeys([*positions[:MOST_BASIS_ELEMENTS], 1]):
         yield solutions.tensor(position), _form(solutions, position)
     if solutions.size > 2:
         yield generic_member(solutions)
@@ -76,16 +96,29 @@ def _combinations(count: int, dimension: int) -> Iterator[tuple[Sequence[int], S
 def _forms_by_shape(factor: Factor, model: Model, solutions: Solutions) -> Iterator[Matrix]:
     stage("going through the strata")
     span = [model.to_matrix(entries) for entries in solutions.forms]
-    special = sorted(_low_rank_members(model, span), key=lambda form: (KINDS.index(kind(model, form)), _rank(form), _size(form)))
+    special = sorted(
+        _low_rank_members(model, span), key=lambda form: (KINDS.index(kind(model, form)), _rank(form), _size(form))
+    )
     ordered = [model.identity, *special, *span[1:]]
     generators = [ordered[k] for k in independent(map(flatten, ordered))][1:]
     generators.sort(key=lambda form: -KINDS.index(kind(model, form)))
     constant = [k for k, form in enumerate(generators) if kind(model, form) in ("cartesian", "curved")]
-    ramps = [([k, *constant[: model.dimension]], range(1, model.dimension + 2)) for k in range(len(generators)) if k not in constant]
-    ramps += [(constant[: model.dimension], range(1, model.dimension + 1)), (range(len(generators)), range(1, len(generators) + 1))]
-    subsets = itertools.chain(itertools.islice(_combinations(len(generators), model.dimension), MOST_COMBINATIONS), ramps)
+    ramps: list[tuple[Sequence[int], Sequence[int]]] = [
+        ([k, *constant[: model.dimension]], range(1, model.dimension + 2))
+        for k in range(len(generators))
+        if k not in constant
+    ]
+    ramps += [
+        (constant[: model.dimension], range(1, model.dimension + 1)),
+        (range(len(generators)), range(1, len(generators) + 1)),
+    ]
+    subsets = itertools.chain(
+        itertools.islice(_combinations(len(generators), model.dimension), MOST_COMBINATIONS), ramps
+    )
     combinations = (
-        combine([model.field.number(w) for w in weights[: len(subset)]], [generators[k] for k in subset]) for subset, weights in subsets if subset
+        combine([model.field.number(w) for w in weights[: len(subset)]], [generators[k] for k in subset])
+        for subset, weights in subsets
+        if subset
     )
     seen: Counter = Counter()
     for form in itertools.chain(generators, combinations, special):
@@ -108,7 +141,10 @@ def _sharing_eigenvectors(model: Model, form: Matrix, span: list[Matrix]) -> tup
 def _annihilating(span: list[Matrix], vectors: Matrix) -> list[Matrix]:
     if not vectors:
         return span
-    return [combine(weights, span) for weights in kernel(transpose([flatten(apply(form, v) for v in vectors) for form in span]))]
+    return [
+        combine(weights, span)
+        for weights in kernel(transpose([flatten(apply(form, v) for v in vectors) for form in span]))
+    ]
 
 
 def _rank(form: Matrix) -> int:
@@ -148,7 +184,9 @@ def _low_rank_members(model: Model, span: list[Matrix]) -> list[Matrix]:
             axes = [axis for v in null if any(axis := apply(model.identity, v))]
             if len(axes) == 1 and not whole.reduce(sparse(flatten(square := multiply(transpose(axes), axes)))):
                 descend(square, breadth)
-            for lower in drops(form, _annihilating(span, null), rank)[: breadth if len(found) < MOST_SPECIAL_MEMBERS else 1]:
+            for lower in drops(form, _annihilating(span, null), rank)[
+                : breadth if len(found) < MOST_SPECIAL_MEMBERS else 1
+            ]:
                 descend(lower, breadth)
 
     for form in span[:0:-1]:  # backwards, so that the last coordinate is the preferred axis

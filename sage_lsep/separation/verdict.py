@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
-from ..algebra.linear import Matrix, flatten, independent_over_constants
+from ..algebra.linear import Echelon, Matrix, flatten, independent_over_constants, sparse
 from ..algebra.samples import based_at, find_point
 from ..algebra.signs import sign
-from ..algebra.linear import determinant
 from ..geometry.space import Space, System
 from ..geometry.tensors import Integral, integrals_by_killing
 from ..runtime.errors import UndecidedError
@@ -19,6 +18,7 @@ from .names import variants
 from .search import Search, explore
 from .splitting import Tree
 from .stackel import Assembly
+from .strata import LARGEST_EXPLORED_DIMENSION
 from .webs import ExactWeb, ReducedWeb, TreeWeb
 
 SEPARABLE, NOT_SEPARABLE, UNDECIDED = "separable", "not separable", "undecided"
@@ -38,10 +38,15 @@ class Decision:
         if system.space.dimension == 1:
             self.first, self._is_surveyed = Search(), True
             self._others = [TreeWeb("cartesian", system, symbols, [], self.factor, None)]
-            self.verdict, self.reason = SEPARABLE, "With one degree of freedom the Hamilton-Jacobi equation is separated already."
+            self.verdict, self.reason = (
+                SEPARABLE,
+                "With one degree of freedom the Hamilton-Jacobi equation is separated already.",
+            )
             return
         self.first = explore(self.factor, every_web=False)
-        is_exhaustive = system.space.dimension == 2 or solutions.model is not None or system.space.constant_curvature is not None
+        is_exhaustive = (
+            system.space.dimension == 2 or solutions.model is not None or system.space.constant_curvature is not None
+        )
         if not self.first.webs and not (is_exhaustive and self.first.is_exhausted):
             self._others = list(self._given_chart()) or list(self._reductions())
         if self.first.webs or self._others:
@@ -75,7 +80,9 @@ class Decision:
             inner = Decision(reduced, solve(reduced.space, reduced.forces), self.symbols)
             for web in inner.webs() if inner.verdict == SEPARABLE else ():
                 tensors = [s.tensor for s in web.tree.splittings()] if isinstance(web, TreeWeb) and web.tree else []
-                if not any(entry.depends_on(level) for tensor in tensors for entry in flatten(tensor) for level in levels):
+                if not any(
+                    entry.depends_on(level) for tensor in tensors for entry in flatten(tensor) for level in levels
+                ):
                     yield ReducedWeb(system, self.symbols, web, ignorable, levels)
 
     def complete_survey(self) -> None:
@@ -94,7 +101,9 @@ class Decision:
             return []
         if survey:
             self.complete_survey()
-        trees = self.survey.webs | {name: tree for name, tree in self.first.webs.items() if name not in self.survey.webs}
+        trees = self.survey.webs | {
+            name: tree for name, tree in self.first.webs.items() if name not in self.survey.webs
+        }
         for name, tree in trees.items():
             self._webs.setdefault((name, id(tree)), tree_web(self.system, self.factor, self.symbols, name, tree))
         return [self._webs[name, id(tree)] for name, tree in trees.items()] + self._others
@@ -113,11 +122,19 @@ class Decision:
             self.complete_survey()
             yield from (partial(self._partial_integrals, tree) for tree in self.survey.partial)
             if not self.survey.partial:
-                yield from (partial(integrals_by_killing, self.system, self.solutions.tensor(k)) for k in range(1, self.solutions.size))
+                yield from (
+                    partial(integrals_by_killing, self.system, self.solutions.tensor(k))
+                    for k in range(1, self.solutions.size)
+                )
 
     def _partial_integrals(self, tree: Tree) -> list[Integral]:
         with based_at(tree.splitting.point):
             return Assembly(self.factor, self.system.potential, tree).integrals
+
+    @property
+    def is_regional(self) -> bool:
+        """Whether a "not separable" rests on a definite metric, which the domain does not guarantee."""
+        return self.first.needs_definite_metric and not _is_definite_throughout(self.system.space.cometric)
 
     def _why_separable(self) -> str:
         if not self.first.webs:
@@ -131,6 +148,12 @@ class Decision:
             text = "An L-tensor has simple real eigenvalues, so its eigen-directions form an orthogonal web."
         if not self.factor.orientation:
             text += " The metric is indefinite: the web exists where the eigenvalues are real and distinct."
+        elif not _is_definite_throughout(self.system.space.cometric):
+            text += " This holds where the metric is definite."
+        if not self.solutions.is_complete:
+            text += " Not every L-tensor was found in closed form, so other webs may exist."
+        elif self.factor.dimension > LARGEST_EXPLORED_DIMENSION and (self.solutions.size > 2 or any(tree.branches)):
+            text += " In this dimension the webs are sampled, so others may exist."
         return text
 
     def _findings(self) -> str:
@@ -139,7 +162,11 @@ class Decision:
             sizes = [factor.dimension for factor in tree.unsplit()]
             count = self.factor.dimension - sum(sizes)
             left = " and ".join(f"a factor of dimension {size}" for size in sizes)
-            start = f"{count} of the {self.factor.dimension} coordinates split{'s' * (count == 1)} off" if count else "The space is a product"
+            start = (
+                f"{count} of the {self.factor.dimension} coordinates split{'s' * (count == 1)} off"
+                if count
+                else "The space is a product"
+            )
             return f"{start}, which leaves {left}; there {self.first.obstacle or 'the identity is the only L-tensor'}."
         text = self.first.obstacle or "the identity is the only L-tensor"
         if not self.solutions.is_complete:
@@ -149,7 +176,7 @@ class Decision:
     def _why_not_separable(self) -> str:
         where = "On a surface" if self.factor.dimension == 2 else "On a space of constant curvature"
         text = f"{self._findings()} {where} every orthogonal separable web comes from real L-tensors, so there is none"
-        if self.first.needs_definite_metric and not _is_definite_throughout(self.system.space.cometric):
+        if self.is_regional:
             text += " where the metric is definite"
         return f"{text}. {HIGHER_DEGREE}"
 
@@ -157,12 +184,13 @@ class Decision:
         if is_exhaustive:
             return f"{self._findings()} This search does not exclude a web."
         chart = "fail Levi-Civita's test" if is_diagonal(self.system.space.cometric) else "are not orthogonal"
-        return f"{self._findings()} The given coordinates {chart}. The curvature is not constant, so a web without an L-tensor may exist."
+        caveat = "The curvature is not constant, so a web without an L-tensor may exist."
+        return f"{self._findings()} The given coordinates {chart}. {caveat}"
 
 
 def _is_definite_throughout(cometric: Matrix) -> bool:
-    """A metric that is definite at one point stays so if its leading minors keep their signs."""
-    return all(sign(determinant([row[:size] for row in cometric[:size]])) for size in range(1, len(cometric) + 1))
+    """A metric that is definite at one point stays so if the pivots of its elimination keep their signs."""
+    return all(sign(pivot) for pivot in Echelon(cometric[0][0].field, map(sparse, cometric), leftmost=True).divisors)
 
 
 def tree_web(system: System, factor: Factor, symbols: Sequence[str], name: str, tree: Tree) -> TreeWeb:

@@ -5,21 +5,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ..algebra.convert import Substitution
+from ..algebra.display import to_expression
 from ..algebra.linear import Matrix, Vector, combine, scale, sparse
 from ..algebra.samples import base_point, based_at
 from ..geometry.space import System
 from ..geometry.tensors import Integral
 from ..runtime.errors import UndecidedError
+from ..solving.model import Model
 from .factor import Factor
 from .features import Features, features, free_constants
 from .inversion import from_linear, user_coordinates
 from .levi_civita import stackel_form
-from ..solving.model import Model
 from .names import geometry
 from .one_variable import Coordinate
 from .splitting import Tree
 from .stackel import Assembly, Equation
-from ..algebra.display import to_expression
 
 
 @dataclass(eq=False)
@@ -63,14 +63,18 @@ class ExactWeb:
         return self._model().linear
 
     def embedding(self, names: Sequence[str]) -> tuple[str | None, Matrix, Vector]:
-        """Return the geometry, the metric in the linear functions (a sphere has radius one), and the user's coordinates in symbols for them."""
+        """Return the geometry, the metric in the linear functions, and ``q`` in symbols for them."""
         model, space = self._model(), self.system.space
         known = [(f, space.field.fresh_symbol(name, varying=True)) for f, name in zip(model.linear, names)]
         for value, symbol in known:
             base_point(space.field).place(symbol, value)
         factor = Factor(space.coordinates, space.cometric, [], space.dimension, [], model)
         gram = scale(model.curvature or space.field.number(factor.orientation), model.identity)
-        return geometry(factor), [row[: len(known)] for row in gram[: len(known)]], [from_linear(x, known) for x in space.coordinates]
+        return (
+            geometry(factor),
+            [row[: len(known)] for row in gram[: len(known)]],
+            [from_linear(x, known) for x in space.coordinates],
+        )
 
     def inverse(self) -> Vector:
         """Return the user's coordinates in ``Q``."""
@@ -84,7 +88,9 @@ class ExactWeb:
 class TreeWeb(ExactWeb):
     """The web of a tree of splittings; without a tree, that of a space of dimension one."""
 
-    def __init__(self, name: str, system: System, symbols: Sequence[str], signs: Vector, factor: Factor, tree: Tree | None) -> None:
+    def __init__(
+        self, name: str, system: System, symbols: Sequence[str], signs: Vector, factor: Factor, tree: Tree | None
+    ) -> None:
         super().__init__(name, system, symbols, signs)
         self.factor, self.tree = factor, tree
         self.point = (tree and tree.point) or base_point(factor.field)
@@ -126,7 +132,9 @@ class TreeWeb(ExactWeb):
 class ReducedWeb(ExactWeb):
     """A web of the system without its ignorable coordinates, where ``levels`` stand for their ``p^2/2``."""
 
-    def __init__(self, system: System, symbols: Sequence[str], inner: ExactWeb, ignorable: Sequence[int], levels: Vector) -> None:
+    def __init__(
+        self, system: System, symbols: Sequence[str], inner: ExactWeb, ignorable: Sequence[int], levels: Vector
+    ) -> None:
         names = ", ".join(str(to_expression(system.space.coordinates[k])) for k in ignorable)
         super().__init__(f"{inner.name} with ignorable {names}", system, symbols, inner.region())
         self.inner, self.ignorable, self.levels = inner, ignorable, levels
@@ -136,7 +144,9 @@ class ReducedWeb(ExactWeb):
         space, field = self.system.space, self.system.space.field
         kept = [k for k in space.indices if k not in self.ignorable]
         without = Substitution([(level, field.zero) for level in self.levels])
-        units = [[[field.number(int(i == j == k)) for j in space.indices] for i in space.indices] for k in self.ignorable]
+        units = [
+            [[field.number(int(i == j == k)) for j in space.indices] for i in space.indices] for k in self.ignorable
+        ]
         integrals = [Integral(space.cometric, self.system.potential)]
         for integral in self.inner.integrals()[1:]:
             entries = {(i, j): entry for i, row in zip(kept, integral.cometric) for j, entry in zip(kept, row)}

@@ -27,7 +27,11 @@ def candidates(data: Sequence[Element], coordinates: Vector, most: int) -> Itera
     letters += [field.element(g).inverse() for g in generators if g.head == "exp"]
     poles = [f for f in distinct_factors([e.denominator() for e in data]) if f.dependencies() & symbols]
     # The factors of 1 - cos^2 stand for the sine, which is a letter already.
-    plain = [f for f in poles if not any(g.head in ("cos", "cosh") and f in (field.element(g) + 1, field.element(g) - 1) for g in generators)]
+    plain = [
+        f
+        for f in poles
+        if not any(g.head in ("cos", "cosh") and f in (field.element(g) + 1, field.element(g) - 1) for g in generators)
+    ]
     roots = [sqrt(positive_here(f)) for f in plain]
     yield [field.one, *letters, *roots]
     weights = [field.one, *(f.inverse() for f in plain), *(root.inverse() for root in roots)]
@@ -42,7 +46,12 @@ def candidates(data: Sequence[Element], coordinates: Vector, most: int) -> Itera
 
 
 def solve_by_ansatz(
-    residual: Callable[[Vector], Vector], size: int, wanted: int, data: Sequence[Element], coordinates: Vector, most: int = MOST_UNKNOWNS
+    residual: Callable[[Vector], Vector],
+    size: int,
+    wanted: int,
+    data: Sequence[Element],
+    coordinates: Vector,
+    most: int = MOST_UNKNOWNS,
 ) -> Matrix:
     """Return up to ``wanted`` independent vectors of ``size`` functions whose ``residual`` vanishes."""
     field = coordinates[0].field

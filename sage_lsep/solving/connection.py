@@ -5,7 +5,19 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from ..algebra.field import Element
-from ..algebra.linear import Matrix, Row, Vector, apply, common_denominator, flatten, identity, inverse, multiply, sparse, transpose
+from ..algebra.linear import (
+    Matrix,
+    Row,
+    Vector,
+    apply,
+    common_denominator,
+    flatten,
+    identity,
+    inverse,
+    multiply,
+    sparse,
+    transpose,
+)
 from ..algebra.samples import Sample, SampleKernel, array
 from ..runtime.control import counted, stage
 from .ansatz import solve_by_ansatz
@@ -28,7 +40,9 @@ class Connection:
         """Return the row that gives the derivative of ``row * Y`` along coordinate ``k``."""
         field, x, used = row[0].field, self.coordinates[k], sparse(row)
         weights = [field.one, *used.values()]
-        return [field.dot(weights, [entry.diff(x), *(self.matrices[k][i][j] for i in used)]) for j, entry in enumerate(row)]
+        return [
+            field.dot(weights, [entry.diff(x), *(self.matrices[k][i][j] for i in used)]) for j, entry in enumerate(row)
+        ]
 
     def curl(self, form: Matrix) -> Iterator[Vector]:
         """Yield the rows that give the exterior derivative of the one-form ``form[k] * Y``."""
@@ -45,7 +59,9 @@ class Connection:
         pairs = zip(self.coordinates, self.matrices)
         return [y.diff(x) - image for x, matrix in pairs for y, image in zip(section, apply(matrix, section))]
 
-    def independent_constraints(self, constraints: Iterable[Vector], sample: Sample, least: int) -> tuple[list[Row], Vector]:
+    def independent_constraints(
+        self, constraints: Iterable[Vector], sample: Sample, least: int
+    ) -> tuple[list[Row], Vector]:
         """Differentiate constraints until their rank at ``sample`` stops growing, or leaves ``least`` solutions.
 
         Return the independent rows, and the factors that were divided out of them.

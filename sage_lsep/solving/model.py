@@ -14,7 +14,22 @@ import numpy
 
 from ..algebra.calculus import gradient
 from ..algebra.field import Element
-from ..algebra.linear import Echelon, Matrix, Row, Vector, apply, coefficient_vectors, dot, flatten, independent_over_constants, inverse, multiply, primitive_factor, recombine, transpose
+from ..algebra.linear import (
+    Echelon,
+    Matrix,
+    Row,
+    Vector,
+    apply,
+    coefficient_vectors,
+    dot,
+    flatten,
+    independent_over_constants,
+    inverse,
+    multiply,
+    primitive_factor,
+    recombine,
+    transpose,
+)
 from ..algebra.samples import Sample, SampleKernel, array
 from ..geometry.space import Space
 from ..runtime.control import checkpoint, stage
@@ -147,7 +162,9 @@ def find_model(space: Space, methods: Sequence[str] = ("ansatz", "desolve")) -> 
 
     def residual(section: Vector) -> Vector:
         weight = curvature * section[0]
-        return [h + weight * g for row, lower in zip(space.hessian(section[0]), space.metric) for h, g in zip(row, lower)]
+        return [
+            h + weight * g for row, lower in zip(space.hessian(section[0]), space.metric) for h, g in zip(row, lower)
+        ]
 
     def attempts() -> Iterator[Matrix]:
         data, wanted = flatten(space.metric + space.cometric), space.dimension + 1

@@ -5,7 +5,19 @@ import math
 from ..algebra import maxima, polynomials, transcendental
 from ..algebra.calculus import antiderivative, solve_logarithmic
 from ..algebra.field import Element
-from ..algebra.linear import Echelon, Matrix, Vector, dot, identity, independent, inverse, kernel, multiply, sparse, transpose
+from ..algebra.linear import (
+    Echelon,
+    Matrix,
+    Vector,
+    dot,
+    identity,
+    independent,
+    inverse,
+    kernel,
+    multiply,
+    sparse,
+    transpose,
+)
 from ..algebra.radicals import sqrt
 from ..algebra.samples import base_point
 from ..geometry.space import pull
@@ -31,10 +43,14 @@ def solve_scalar(equation: Vector, x: Element, method: str) -> Vector:
     if len(found) == order:
         return found
     if not found:
-        raise UndecidedError(f"{'Maxima' if method == 'desolve' else 'the ansatz'} did not solve an equation of order {order}")
+        raise UndecidedError(
+            f"{'Maxima' if method == 'desolve' else 'the ansatz'} did not solve an equation of order {order}"
+        )
     # With y = found[0] * integral(v), the equation for v has a lower order.
     jet = _jet(found[0], x, order)
-    lower = [dot([equation[k] * math.comb(k, j) for k in range(j, order + 1)], jet) / jet[0] for j in range(1, order + 1)]
+    lower = [
+        dot([equation[k] * math.comb(k, j) for k in range(j, order + 1)], jet) / jet[0] for j in range(1, order + 1)
+    ]
     return [found[0], *(found[0] * antiderivative(v, x) for v in solve_scalar(lower, x, method))]
 
 

@@ -54,7 +54,12 @@ def normalised(tensor: Matrix) -> Matrix:
     leading = max(entries, key=lambda entry: entry.num.degree() - entry.den.degree())
     factor = primitive_factor(entries)
     scaled = (leading * factor).num
-    top = max(scaled.dict().items(), key=lambda item: sum(e for k, e in item[0].sparse_iter() if factor.field.generators[k].mask & factor.field.varying_mask))
+    top = max(
+        scaled.dict().items(),
+        key=lambda item: sum(
+            e for k, e in item[0].sparse_iter() if factor.field.generators[k].mask & factor.field.varying_mask
+        ),
+    )
     return scale(factor * top[1].sign(), tensor)
 
 

@@ -5,7 +5,21 @@ from contextlib import suppress
 
 from ..algebra.calculus import potential_of, solve_logarithmic
 from ..algebra.field import Element
-from ..algebra.linear import Echelon, Matrix, Row, Vector, apply, coefficient_vectors, combine, constant_echelon, dot, flatten, identity, recombine, sparse
+from ..algebra.linear import (
+    Echelon,
+    Matrix,
+    Row,
+    Vector,
+    apply,
+    coefficient_vectors,
+    combine,
+    constant_echelon,
+    dot,
+    flatten,
+    identity,
+    recombine,
+    sparse,
+)
 from ..algebra.samples import samples
 from ..geometry.space import Space, pull, total
 from ..geometry.tensors import failed_condition
@@ -90,7 +104,9 @@ def _kernel_on(echelon: Echelon, support: Sequence[int]) -> list[Row]:
     return [{k: echelon.field.one, **{p: -row[k] for p, row in echelon.rows.items() if k in row}} for k in free]
 
 
-def solve_by_prolongation(space: Space, forces: Matrix, methods: Sequence[str], report: Report = lambda bound: None) -> Solutions:
+def solve_by_prolongation(
+    space: Space, forces: Matrix, methods: Sequence[str], report: Report = lambda bound: None
+) -> Solutions:
     """Count by the prolonged system, and try ``methods`` in turn on the equations that remain."""
     system = Prolongation(space)
     data = flatten([*space.cometric, *forces])
@@ -104,12 +120,18 @@ def solve_by_prolongation(space: Space, forces: Matrix, methods: Sequence[str], 
     raise UndecidedError("the rank of the constraints could not be settled at any sample point")
 
 
-def _solve_constrained(system: Prolongation, forces: Matrix, rows: list[Row], removed: Vector, methods: Sequence[str]) -> Solutions | None:
+def _solve_constrained(
+    system: Prolongation, forces: Matrix, rows: list[Row], removed: Vector, methods: Sequence[str]
+) -> Solutions | None:
     """Solve on the kernel of ``rows``. Return ``None`` if the sample missed a constraint."""
     space, field, dimension = system.space, system.space.field, system.rank - len(rows)
 
     def divisors() -> Vector:
-        return [*_undefined(flatten([*space.cometric, *space.metric, *forces])), *removed, *Echelon(field, rows).divisors]
+        return [
+            *_undefined(flatten([*space.cometric, *space.metric, *forces])),
+            *removed,
+            *Echelon(field, rows).divisors,
+        ]
 
     if dimension == 1:
         return only_identity(field, space.dimension, divisors)
@@ -142,9 +164,13 @@ class _Quotient:
     def __init__(self, system: Prolongation, rows: list[Row]) -> None:
         self.system, field, unit = system, system.space.field, system.identity
         gauge = min(sparse(unit), key=lambda k: unit[k].size())
-        echelon = Echelon(field, [{gauge: field.one}, *sorted(rows, key=lambda row: sum(e.size() for e in row.values()))])
+        echelon = Echelon(
+            field, [{gauge: field.one}, *sorted(rows, key=lambda row: sum(e.size() for e in row.values()))]
+        )
         self.basis, self.free = echelon.kernel(system.rank), echelon.free_columns(system.rank)
-        self.drift = [[entry / unit[gauge] for entry in apply(self.basis, m[gauge])] for m in system.connection.matrices]
+        self.drift = [
+            [entry / unit[gauge] for entry in apply(self.basis, m[gauge])] for m in system.connection.matrices
+        ]
         restricted = system.connection.restricted(self.basis, self.free)
         matrices = [
             [[a - unit[k] * d for a, d in zip(row, drift)] for row, k in zip(matrix, self.free)]

@@ -1,0 +1,1 @@
+"""Speed and memory, against two references measured in the same run. Run with ``make bench``."""

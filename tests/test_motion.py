@@ -1,0 +1,81 @@
+"""The integrals, the separated equations and the complete integral, against orbits from SciPy."""
+
+import numpy
+import pytest
+from scipy.integrate import quad, solve_ivp
+
+from sage_lsep import NaturalHamiltonian, catalog
+from sage_lsep.algebra.terms import from_sage
+from sage_lsep.pictures.numerics import compute
+from sage_lsep.runtime.sage import SR
+
+ORBITS = {
+    "henon_heiles": (catalog.henon_heiles, {}, [0.05, 0.02, 0.03, 0.035]),
+    "euler": (catalog.euler_two_centres, {"a1": 1, "a2": 2, "c": 1}, [0.3, 1.5, 0.9, 0.25]),
+    "neumann": (catalog.neumann, {"a1": 1, "a2": 2, "a3": 4}, [0.3, 0.4, 0.2, -0.1]),
+    "stark": (catalog.stark, {"k": 1, "F": 0.05}, [1, 0.2, 0.3, 0.1, 0.8, 0.3]),
+    "calogero": (catalog.jacobi_calogero, {}, [-1, 0.3, 2, 0.5, 0.1, -0.7]),
+}
+
+
+def numeric(expression, values):
+    return float(compute(from_sage(expression), {str(name): float(value) for name, value in values.items()}))
+
+
+def follow(hamiltonian, parameters, start, times):
+    q, p = hamiltonian.coordinates(), hamiltonian.momenta()
+    flow = [hamiltonian.expr().diff(x) for x in p] + [-hamiltonian.expr().diff(x) for x in q]
+
+    def state(values):
+        return parameters | {str(x): float(value) for x, value in zip(q + p, values)}
+
+    solution = solve_ivp(lambda _, y: [numeric(f, state(y)) for f in flow], (0, times[-1]), start, "DOP853", times, rtol=1e-12, atol=1e-13)
+    return [state(column) for column in solution.y.T]
+
+
+def increment(expression, first, second, constants):
+    """The change of a sum of closed forms and unevaluated integrals between two values of Q."""
+    if "add" in str(expression.operator()):
+        return sum(increment(part, first, second, constants) for part in expression.operands())
+    if str(expression.operator()) != "integrate":
+        return numeric(expression, constants | second) - numeric(expression, constants | first)
+    integrand, x = expression.operands()
+    return quad(lambda value: numeric(integrand, constants | {x: value}), first[x], second[x], epsabs=1e-11)[0]
+
+
+@pytest.mark.parametrize("name", ORBITS)
+def test_along_an_orbit(name):
+    build, parameters, start = ORBITS[name]
+    hamiltonian, times = build(), numpy.linspace(0, 0.6 if name == "neumann" else 3, 25)
+    states = follow(hamiltonian, parameters, start, times)
+    for web in hamiltonian.separate().webs():
+        new_q, new_p, h = web.variables()
+        constants = parameters | {x: numeric(f, states[0]) for x, f in zip(h, web.integrals())}
+        points = [dict(zip(new_q + new_p, map(float, sum(web.transform(state), ())))) for state in states]
+        for state, point in zip(states, points):
+            assert [numeric(f, state) for f in web.integrals()] == pytest.approx([constants[x] for x in h], abs=1e-9)
+            for equation in web.separated_equations():
+                left, right = (numeric(side, constants | point) for side in equation.operands())
+                assert left == pytest.approx(right, rel=1e-7, abs=1e-9)
+        signs = [[int(numpy.sign(point[p])) for p in new_p] for point in points]
+        steps = [k for k in range(1, len(times) - 2) if signs[k - 1] == signs[k] == signs[k + 1] == signs[k + 2]]
+        steps = [k for k in steps if all(abs(points[k][x] - points[k + 1][x]) < 3 for x in new_q)]
+        assert len(steps) >= 3
+        for k in steps[:: len(steps) // 3]:
+            changes = [increment(e.lhs(), points[k], points[k + 1], constants) for e in web.jacobi_equations(signs[k])]
+            assert changes == pytest.approx([times[k + 1] - times[k]] + [0] * (len(h) - 1), abs=1e-6)
+
+
+def test_the_complete_integral_solves_the_separated_equations():
+    for web in catalog.kepler(3).separate().webs()[:2]:
+        new_q, new_p, h = web.variables()
+        action = web.complete_integral()
+        values = dict(zip([*new_q, *h, SR.symbol("k")], (0.7, 0.6, 0.5, 9, 0.3, 0.01, 2)))
+        for x, p, equation in zip(new_q, new_p, web.separated_equations()):
+            residual = (equation.lhs() - equation.rhs()).subs({p: action.diff(x)})
+            assert abs(residual.subs(values).n()) < 1e-12
+
+
+def test_a_quadrature_is_evaluated_where_that_checks():
+    web = NaturalHamiltonian("(p_x^2 + p_y^2)/2 + g*y").separate().webs()[0]
+    assert web.name() == "cartesian" and "integrate" not in str(web.complete_integral())
