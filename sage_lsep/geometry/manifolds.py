@@ -144,7 +144,7 @@ class Cotangent:
         """Return a matrix of unknown functions ``L1_1(q), L1_2(q), ...``."""
 
         def unknown(i: int, j: int) -> Any:
-            return symbolic_function(f"L{i + 1}_{j + 1}", latex_name=f"L^{{{i + 1}}}_{{{j + 1}}}")(*self.q)
+            return symbolic_function(f"L{i + 1}_{j + 1}")(*self.q)
 
         return library.matrix(SR, self.n, self.n, unknown)
 

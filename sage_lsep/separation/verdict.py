@@ -96,7 +96,7 @@ class Decision:
             self._is_surveyed = True
 
     def webs(self, survey: bool = True) -> list[ExactWeb]:
-        """Return the webs; without ``survey``, those found so far."""
+        """Return the webs, simple ones first; without ``survey``, those found so far."""
         if self.verdict != SEPARABLE:
             return []
         if survey:
@@ -104,6 +104,7 @@ class Decision:
         trees = self.survey.webs | {
             name: tree for name, tree in self.first.webs.items() if name not in self.survey.webs
         }
+        trees = dict(sorted(trees.items(), key=lambda item: sum(s.base_dimension**2 for s in item[1].splittings())))
         for name, tree in trees.items():
             self._webs.setdefault((name, id(tree)), tree_web(self.system, self.factor, self.symbols, name, tree))
         return [self._webs[name, id(tree)] for name, tree in trees.items()] + self._others

@@ -1,0 +1,150 @@
+"""The parameter values at which a family separates."""
+
+import itertools
+
+import pytest
+from oracle import Oracle, build, load
+
+from sage_lsep import InputError, NaturalHamiltonian, catalog
+from sage_lsep.runtime.sage import QQ, SR
+
+PLANE, SPACE = "(p_x^2 + p_y^2)/2 + ", "(p_x^2 + p_y^2 + p_z^2)/2 + "
+
+
+def listing(text, *arguments, domain=None, **options):
+    cases = NaturalHamiltonian(text, domain=domain).separable_cases(*arguments, **options)
+    assert cases.is_complete(), cases.reason()
+    return sorted(map(str, cases))
+
+
+@pytest.mark.parametrize("family", load("families.json"), ids=lambda family: family["name"])
+def test_known_families(family):
+    cases = build(family).separable_cases(family["parameters"])
+    assert cases.is_complete()
+    for key in ("separable", "not_separable"):
+        for values in family[key]:
+            covered = any(case.holds_at(dict(zip(family["parameters"], map(QQ, values)))) for case in cases)
+            assert covered == (key == "separable"), values
+    for case in cases:
+        assert sorted(web.name() for web in case.hamiltonian().separate().webs()) == case.web_names()
+
+
+def test_henon_heiles():
+    assert listing(PLANE + "(A*x^2 + B*y^2)/2 + a*x^2*y + b*y^3") == [
+        "B = A, a = 3*b: cartesian",
+        "a = 0: cartesian",
+        "b = 2*a: parabolic",
+    ]
+
+
+def test_even_quartics():
+    assert listing(PLANE + "a*x^4 + b*x^2*y^2 + c*y^4") == [
+        "a = 16*c, b = 12*c: parabolic",
+        "b = 0: cartesian",
+        "b = 12*a, c = 16*a: parabolic",
+        "b = 2*a, c = a: polar",
+        "b = 6*a, c = a: cartesian",
+    ]
+
+
+def test_the_general_quartic_holds_the_turned_members():
+    cases = NaturalHamiltonian(PLANE + "a*x^4 + b*x^3*y + c*x^2*y^2 + d*x*y^3 + f*y^4").separable_cases()
+    assert cases.is_complete() and len(cases) == 3
+    x, y = SR.symbol("x"), SR.symbol("y")
+    u, v = 2 * x + y, 2 * y - x
+    for middle, last, expected in ((0, 5, ["cartesian"]), (12, 16, ["parabolic"]), (6, 8, [])):
+        quartic = (u**4 + middle * u**2 * v**2 + last * v**4).expand()
+        values = {name: quartic.coefficient(x, 4 - k).coefficient(y, k) for k, name in enumerate("abcdf")}
+        assert [name for case in cases if case.holds_at(values) for name in case.web_names()] == expected
+
+
+def test_special_values_may_be_algebraic_numbers():
+    cases = NaturalHamiltonian(PLANE + "x^2*y + (b^2 - 1)*y^3 + x^2 + 3*y^2").separable_cases()
+    assert sorted(map(str, cases)) == ["b = -sqrt(3): parabolic", "b = sqrt(3): parabolic"]
+    assert [case.holds_at({"b": SR(3).sqrt()}) for case in cases].count(True) == 1
+    assert len(listing(PLANE + "x^2*y + (b^3 - b)*y^3 + x^2 + 3*y^2")) == 1
+
+
+def test_conjugates_of_a_number_in_the_hamiltonian_are_told_apart():
+    assert listing(PLANE + "sqrt(2)*x^2*y + b*y^3 + x^2 + 3*y^2") == ["b = 2*sqrt(2): parabolic"]
+
+
+def test_components_without_real_points_are_left_out():
+    assert listing(PLANE + "x^2*y + (3 + b^2)*y^3 + x^2 + 3*y^2") == []
+    assert listing(PLANE + "x^2*y + (2 + a^2 + b^2)*y^3 + x^2 + 3*y^2") == ["b = 0, a = 0: parabolic"]
+
+
+def test_degenerate_undefined_and_excluded_values_are_left_out():
+    assert listing("p_x^2 + m*p_y^2 + x^2*y + x*y^4") == []
+    assert listing(PLANE + "a*x^3*y + x^4/a") == []
+    assert listing(PLANE + "x^4 + b*x^2*y^2 + y^4", domain="b > 1") == ["b = 2: polar", "b = 6: cartesian"]
+    (case,) = NaturalHamiltonian("p_x^2/m + p_y^2 + x^4").separable_cases()
+    assert case.conditions() == [] and case.holds_at({"m": 2}) and not case.holds_at({"m": 0})
+
+
+def test_a_parameter_in_a_denominator():
+    assert listing(PLANE + "1/(1 + x^2 + b*y^2) + x^2 + y^2") == ["b = 0: cartesian", "b = 1: polar"]
+
+
+def test_splitting_goes_on_inside_the_recursion():
+    text = SPACE + "z^3 + x^4 + b*x^2*y^2 + y^4"
+    assert NaturalHamiltonian(text).l_tensors().dimension() == 2
+    assert listing(text) == ["b = 0: cartesian", "b = 2: circular cylindrical", "b = 6: cartesian"]
+
+
+def test_a_larger_space_is_not_yet_separation():
+    assert listing(SPACE + "x^2*y - y^3/3 + z^4 + b*z*x") == []
+
+
+def test_a_parameter_of_a_curved_metric():
+    assert listing("(p_x^2 + p_y^2)/(1 + x^4 + b*x^2*y^2 + y^4)") == [
+        "b = 0: Liouville",
+        "b = 2: surface of revolution",
+        "b = 6: Liouville",
+    ]
+
+
+def test_the_list_agrees_with_the_verdict_on_a_grid():
+    text = PLANE + "a*x^2*y + b*y^3 + c*x^3 + x^2 + y^2"
+    cases = NaturalHamiltonian(text).separable_cases()
+    for values in itertools.product((0, 1, 3), (0, 1, 2), (0, 1)):
+        member = NaturalHamiltonian(PLANE + "{}*x^2*y + {}*y^3 + {}*x^3 + x^2 + y^2".format(*values))
+        covered = any(case.holds_at(dict(zip("abc", values))) for case in cases)
+        assert covered == (member.separate().verdict() == "separable"), values
+
+
+def test_unlisted_parameters_stay_generic():
+    assert listing(PLANE + "A*x^2 + y^2 + a*x^2*y + b*y^3", ["b"]) == ["b = 2*a: parabolic"]
+
+
+def test_subcases_find_the_superintegrable_members():
+    cases = NaturalHamiltonian(PLANE + "x^2 + b*y^2 + c/x^2").separable_cases(subcases=True)
+    found = {str(case.conditions()): case.l_dimension() for case in cases}
+    assert found == {"[]": 2, "[b == 1]": 3, "[b == 4]": 3, "[c == 0, b == 1]": 4, "[c == 0, b == (1/4)]": 3}
+
+
+def test_an_undecided_member_makes_the_list_incomplete():
+    cases = NaturalHamiltonian("(p_x^2 + p_y^2 + p_z^2)/(1 + x^2 + y^4 + z^6 + b*x*y*z)").separable_cases()
+    assert not cases.is_complete() and "undecided" in str(cases)
+    assert [str(case.conditions()) for case in cases] == ["[b == 0]"]
+
+
+@pytest.mark.parametrize("potential", ["(x^2 + y^2)^k", "sin(k*x)", "sqrt(x^2 + k)"])
+def test_a_parameter_that_is_not_rational_is_named(potential):
+    with pytest.raises(InputError, match="the parameter k stands inside"):
+        NaturalHamiltonian(PLANE + potential).separable_cases()
+
+
+@pytest.mark.parametrize("build_system", [catalog.henon_heiles, catalog.neumann])
+def test_the_general_separable_potential_separates(build_system):
+    hamiltonian = build_system()
+    tensor = hamiltonian.l_tensors().basis()[1]
+    kinetic = hamiltonian.expr() - hamiltonian.potential()
+    general = NaturalHamiltonian(kinetic + tensor.separable_potential(), hamiltonian.coordinates(), hamiltonian.momenta())
+    assert Oracle(general).is_l_tensor(tensor.matrix())
+    assert general.l_tensors().dimension() == 2
+
+
+def test_the_inverse_problem_needs_independent_eigenvalues():
+    with pytest.raises(InputError, match="constant"):
+        catalog.stark().l_tensors().basis()[1].separable_potential()

@@ -1,0 +1,151 @@
+"""Verdicts, and the names and features of webs."""
+
+import pytest
+from oracle import Oracle
+
+from sage_lsep import InputError, NaturalHamiltonian, catalog
+from sage_lsep.runtime.sage import SR
+
+SPACE = "(p_x^2 + p_y^2 + p_z^2)/2 + "
+
+
+def webs(hamiltonian):
+    return {web.name(): web for web in hamiltonian.separate().webs()}
+
+
+@pytest.mark.parametrize("build, count", [(lambda: catalog.periodic_toda(3), 2), (lambda: catalog.jacobi_calogero(4), 3)])
+def test_partial_separation_returns_its_integrals(build, count):
+    hamiltonian = build()
+    result, oracle = hamiltonian.separate(), Oracle(hamiltonian)
+    assert result.verdict() == "not separable" and not result.webs()
+    assert "split" in result.reason() and "higher degree" in result.reason()
+    assert len(result.integrals()) >= count
+    assert all(oracle.commute(hamiltonian.expr(), f) for f in result.integrals())
+
+
+@pytest.mark.parametrize(
+    "text, words", [("p_u*p_v + u^2*v + u^7", "Jordan block"), ("p_u*p_v + u^4 - 6*u^2*v^2 + v^4", "complex eigenvalues")]
+)
+def test_an_indefinite_metric_can_have_an_integral_and_no_web(text, words):
+    hamiltonian = NaturalHamiltonian(text)
+    result = hamiltonian.separate()
+    assert result.verdict() == "not separable" and words in result.reason()
+    Oracle(hamiltonian).check_integrals(result.integrals())
+
+
+def test_the_region_of_a_web_is_stated():
+    hamiltonian = NaturalHamiltonian("p_x*p_y + p_z^2/2 - 5*x^4/8 + 5*x^2*y/2 + x*z^2/2 - y^2/2")
+    (web,) = hamiltonian.separate().webs()
+    (condition,) = web.conditions()
+    for y, is_inside in ((-3, True), (3, False)):
+        oracle = Oracle(hamiltonian, {"y": y})
+        assert (oracle.value(condition.lhs()).real() > 0) == is_inside
+        assert all(value.imag() == 0 for value in web.transform(oracle.point)[0]) == is_inside
+
+
+def test_a_domain_can_make_the_eigenvalues_complex():
+    assert NaturalHamiltonian("p_u*p_v + u^2 + v^2").separate().verdict() == "separable"
+    assert NaturalHamiltonian("p_u*p_v + a*u^2 + v^2", domain="a < 0").separate().verdict() == "not separable"
+
+
+def test_the_sign_of_a_parameter_names_a_spheroid():
+    text = SPACE + "a*z^2 + (x^2 + y^2 + z^2)^2"
+    found = webs(NaturalHamiltonian(text))
+    assert {name: str(web.conditions()) for name, web in found.items()} == {
+        "oblate spheroidal": "[a > 0]",
+        "prolate spheroidal": "[-a > 0]",
+    }
+    assert str(found["prolate spheroidal"].foci()) == "[(0, 0, sqrt(-a)), (0, 0, -sqrt(-a))]"
+    assert list(webs(NaturalHamiltonian(text, domain="a < 0"))) == ["prolate spheroidal"]
+
+
+def test_foci_are_the_two_centres():
+    text = SPACE + "1/sqrt((x - 1)^2 + (y - 2)^2 + z^2) + 5/sqrt((x + 1)^2 + y^2 + (z - 1)^2)"
+    (web,) = NaturalHamiltonian(text).separate().webs()
+    assert sorted(map(str, web.foci())) == ["(-1, 0, 1)", "(1, 2, 0)"]
+    assert str((web.centre(), web.axes(), web.focal_distances())) == "((0, 1, 1/2), [(2, 2, -1)], [3/2])"
+
+
+def test_the_features_of_a_cylinder_come_from_its_fibre():
+    (web,) = NaturalHamiltonian(SPACE + "x^3 + ((y - 1)^2 + (z + 2)^2)^2").separate().webs()
+    assert str((web.name(), web.centre(), web.axes())) == "('circular cylindrical', (0, 1, -2), [(1, 0, 0)])"
+
+
+def test_free_constants_of_the_free_particle():
+    counts = {name: web.free_constants() for name, web in webs(NaturalHamiltonian(SPACE + "0")).items()}
+    assert counts == {
+        "cartesian": 3,
+        "circular cylindrical": 4,
+        "parabolic cylindrical": 5,
+        "elliptic cylindrical": 6,
+        "spherical": 5,
+        "conical": 7,
+        "rotational parabolic": 5,
+        "prolate spheroidal": 6,
+        "oblate spheroidal": 6,
+        "paraboloidal": 7,
+        "ellipsoidal": 8,
+    }
+
+
+def test_the_recursion_goes_to_any_depth():
+    radii = [" + ".join(f"q{i}^2" for i in range(1, k + 1)) for k in (2, 3, 4)]
+    text = f"p1^2 + p2^2 + p3^2 + p4^2 + ({radii[2]})^2 + q4^2/(({radii[1]})*({radii[2]})^2)*({radii[1]})"
+    hamiltonian = NaturalHamiltonian(f"{text} + q3^4/({radii[1]})^3 + q1^4/({radii[0]})^3")
+    (web,) = hamiltonian.separate().webs()
+    assert web.name() == "spherical"
+    Oracle(hamiltonian).check_web(web)
+
+
+def test_one_degree_of_freedom():
+    hamiltonian = NaturalHamiltonian("(1 + q^2)*p^2 + U(q)")
+    (web,) = hamiltonian.separate().webs()
+    Oracle(hamiltonian).check_web(web)
+    assert not hamiltonian.l_tensors().is_complete()
+
+
+def test_ignorable_coordinates_are_reduced_away():
+    hamiltonian = NaturalHamiltonian("p_x^2 + p_y^2 - (1 + (x^2 + y^2)^2)*p_t^2 + (x^2 + y^2)*p_z^2")
+    (web,) = hamiltonian.separate().webs()
+    assert web.name() == "polar with ignorable t, z"
+    Oracle(hamiltonian).check_web(web)
+
+
+def test_kerr_is_undecided_and_not_refused():
+    text = "(D(r)*p_r^2 + p_u^2 + (a*sin(u)*p_t + p_v/sin(u))^2 - ((r^2 + a^2)*p_t + a*p_v)^2/D(r))/(r^2 + a^2*cos(u)^2)"
+    result = NaturalHamiltonian(text.replace("D(r)", "(r^2 - 3*r + 1)").replace("a", "1")).separate(timeout=300)
+    assert result.verdict() == "undecided" and "not orthogonal" in result.reason()
+
+
+def test_the_stackel_matrix_turns_the_integrals_into_the_equations():
+    web = webs(catalog.stark())["rotational parabolic"]
+    new_q, _, h = web.variables()
+    for x, row, equation in zip(new_q, web.stackel_matrix().rows(), web.separated_equations()):
+        assert all(set(entry.variables()) <= {x} for entry in row)
+        assert (sum(entry * value for entry, value in zip(row, h)) - equation.rhs()).is_trivial_zero()
+
+
+def test_new_symbols_avoid_the_users():
+    (web,) = NaturalHamiltonian("P1^2 + P2^2 + h0*(Q1^2 + Q2^2)^2").separate().webs()
+    assert str(web.variables()) == "((QQ1, QQ2), (PP1, PP2), (hh0, hh1))"
+
+
+@pytest.mark.parametrize(
+    "values, message",
+    [({"x": 1, "y": 1, "p_x": 0}, "p_y"), ({"x": 0, "y": 0, "p_x": 1, "p_y": 1}, "singular"), ({"x": SR.symbol("s")}, "number")],
+)
+def test_transform_names_what_is_wrong(values, message):
+    with pytest.raises(InputError, match=message):
+        webs(catalog.kepler(2))["polar"].transform(values)
+
+
+@pytest.mark.parametrize("name", catalog.__all__)
+def test_every_system_of_the_catalog_is_decided(name):
+    expected = "not separable" if name == "periodic_toda" else "separable"
+    assert getattr(catalog, name)().separate().verdict() == expected
+
+
+@pytest.mark.parametrize("kind", [2, 3, 4])
+def test_darboux_spaces_are_superintegrable(kind):
+    hamiltonian = catalog.darboux(kind)
+    Oracle(hamiltonian, {"a": 3} if kind == 4 else None).check_space(hamiltonian.l_tensors(), 4)
