@@ -114,7 +114,7 @@ class Oracle:
 
     def check_web(self, web):
         self.check_integrals(web.integrals())
-        new_q, new_p, h = web.variables()
+        new_q, new_p, _ = web.variables()
         point = self.new_point(web)
         for x, p, equation in zip(new_q, new_p, web.separated_equations()):
             assert p in equation.variables()

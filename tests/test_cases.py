@@ -6,7 +6,14 @@ import pytest
 from oracle import Oracle, build, load
 
 CASES = {case["name"]: case for case in load("cases.json") + load("disguised_cases.json")}
-WITH_SIMPLE_EIGENVALUES = ["henon_heiles", "anharmonic_3", "euler_two_centres", "neumann_2", "stark", "liouville_surface"]
+WITH_SIMPLE_EIGENVALUES = [
+    "henon_heiles",
+    "anharmonic_3",
+    "euler_two_centres",
+    "neumann_2",
+    "stark",
+    "liouville_surface",
+]
 
 
 @functools.cache
@@ -40,7 +47,17 @@ def test_both_constructions_of_integrals_agree_up_to_constants(name):
 
 @pytest.mark.parametrize(
     "name",
-    ["henon_heiles", "euler_two_centres", "toda_3", "neumann_2", "kepler_2", "free_sphere", "darboux_1", "torus", "liouville_surface"],
+    [
+        "henon_heiles",
+        "euler_two_centres",
+        "toda_3",
+        "neumann_2",
+        "kepler_2",
+        "free_sphere",
+        "darboux_1",
+        "torus",
+        "liouville_surface",
+    ],
 )
 def test_desolve_and_ansatz_span_the_same_space(name):
     hamiltonian, oracle = system(name)

@@ -17,7 +17,9 @@ FAMILY = "(p_x^2 + p_y^2)/2 + x^4 + b*x^2*y^2 + y^4"
 
 
 def python(*arguments):
-    return subprocess.run([sys.executable, *arguments], capture_output=True, text=True, cwd=ROOT, stdin=subprocess.DEVNULL)
+    return subprocess.run(
+        [sys.executable, *arguments], capture_output=True, text=True, cwd=ROOT, stdin=subprocess.DEVNULL
+    )
 
 
 @pytest.fixture
@@ -32,7 +34,9 @@ def test_a_fresh_interpreter_prints_one_screen_and_nothing_else():
     done = python("-m", "sage_lsep", HENON_HEILES)
     assert (done.returncode, done.stderr) == (0, "")
     assert len(done.stdout.splitlines()) <= 24
-    assert all(word in done.stdout for word in ("Verdict: separable", "parabolic", "Coordinates", "Integrals", "Separated"))
+    assert all(
+        word in done.stdout for word in ("Verdict: separable", "parabolic", "Coordinates", "Integrals", "Separated")
+    )
 
 
 def test_help_needs_no_sage_and_the_error_says_how_to_get_it():
@@ -91,7 +95,10 @@ def test_json(run):
     (web,) = data["separation"]["webs"]
     assert web["name"] == "rotational parabolic" and web["separated_equations"][2] == "1/2*P3^2 == h2"
     assert json.loads(run(FAMILY, "--cases", "--json")[1])["cases"]["complete"] is True
-    assert json.loads(run(HENON_HEILES, "--tensors", "--json")[1])["l_tensors"]["basis"][1] == [["3", "2*q1"], ["2*q1", "4*q2"]]
+    assert json.loads(run(HENON_HEILES, "--tensors", "--json")[1])["l_tensors"]["basis"][1] == [
+        ["3", "2*q1"],
+        ["2*q1", "4*q2"],
+    ]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
@@ -108,7 +115,9 @@ def test_json(run):
 )
 def test_latex_compiles(run, tmp_path, arguments):
     (tmp_path / "result.tex").write_text(run(*arguments, "--latex")[1])
-    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "result.tex"], cwd=tmp_path, capture_output=True)
+    done = subprocess.run(
+        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "result.tex"], cwd=tmp_path, capture_output=True
+    )
     assert done.returncode == 0, done.stdout[-600:]
 
 

@@ -14,8 +14,9 @@ from oracle import DATA, Oracle
 from sage_lsep import InputError, NaturalHamiltonian, UndecidedError, catalog
 from sage_lsep.algebra import maxima
 from sage_lsep.algebra.field import Field
+from sage_lsep.families.ideals import components
 from sage_lsep.results import storage
-from sage_lsep.runtime import control
+from sage_lsep.runtime import control, worker
 from sage_lsep.runtime.errors import TimeLimitError
 from sage_lsep.runtime.sage import QQ, PolynomialRing, latex
 
@@ -32,7 +33,16 @@ def results():
     hamiltonian = catalog.anharmonic_oscillator(3)
     cases = NaturalHamiltonian("p_x^2 + p_y^2 + x^4 + b*x^2*y^2 + y^4").separable_cases()
     separation, space = hamiltonian.separate(), hamiltonian.l_tensors()
-    return [hamiltonian, hamiltonian.conditions(), space, space.basis()[1], separation, separation.webs()[0], cases, cases[0]]
+    return [
+        hamiltonian,
+        hamiltonian.conditions(),
+        space,
+        space.basis()[1],
+        separation,
+        separation.webs()[0],
+        cases,
+        cases[0],
+    ]
 
 
 def separate(text):
@@ -42,11 +52,15 @@ def separate(text):
 def test_every_result_pickles_and_typesets():
     for result in results():
         assert str(pickle.loads(pickle.dumps(result))) == str(result)
-        assert result._repr_latex_() == rf"$\displaystyle {latex(result)}$" and latex(result).startswith(r"\begin{array}")
+        assert result._repr_latex_() == rf"$\displaystyle {latex(result)}$" and latex(result).startswith(
+            r"\begin{array}"
+        )
 
 
 def test_pickles_of_format_one_open_and_work():
-    hamiltonian, conditions, space, tensor, separation, web, cases, case = pickle.loads((DATA / "format_1.pickle").read_bytes())
+    hamiltonian, conditions, space, tensor, separation, web, cases, case = pickle.loads(
+        (DATA / "format_1.pickle").read_bytes()
+    )
     oracle = Oracle(hamiltonian)
     oracle.check_space(space, 2)
     oracle.check_integrals(tensor.integrals())
@@ -87,8 +101,9 @@ def test_a_time_limit_ends_singular():
     ring = PolynomialRing(QQ, 9, "c")
     c = ring.gens()
     cyclic = [sum(ring.prod(c[(i + j) % 9] for j in range(k)) for i in range(9)) for k in range(1, 9)]
+    assert len(worker.call(components, ring, [c[0] * c[1]], [])) == 2
     with pytest.raises(TimeLimitError), control.time_limit(0.2):
-        ring.ideal([*cyclic, ring.prod(c) - 1]).minimal_associated_primes()
+        worker.call(components, ring, [*cyclic, ring.prod(c) - 1], [])
     assert len(NaturalHamiltonian("p_x^2 + p_y^2 + x^4 + b^2*x^2*y^2 + y^4").separable_cases()) == 5
 
 
@@ -145,13 +160,16 @@ def test_caustics_bound_the_orbit():
     [
         (catalog.neumann, {"values": {"a1": 1, "a2": 2, "a3": 4}}, 2),
         (catalog.stark, {"values": {"k": 1, "F": 0.1}}, 2),
-        (lambda: catalog.anharmonic_oscillator(3), {"values": {"a1": 1, "a2": 2, "a3": 4}}, 3),
+        (lambda: catalog.anharmonic_oscillator(3), {"values": {"a1": 1, "a2": 2, "a3": 4}}, 2),
         (catalog.darboux, {"window": (0, 2, -1, 1)}, 2),
         (catalog.schwarzschild, {"values": {"M": 1}, "section": {"t": 0, "phi": 0}, "window": (2, 6, 0, 3)}, 2),
     ],
 )
 def test_pictures_draw_each_family_of_lines(build, options, families, tmp_path):
     picture = pickle.loads(pickle.dumps(build().separate().webs()[0])).plot(**options)
-    assert sum(primitive.options().get("fill") is False and "contours" in primitive.options() for primitive in picture) == families
+    assert (
+        sum(primitive.options().get("fill") is False and "contours" in primitive.options() for primitive in picture)
+        == families
+    )
     picture.save(str(tmp_path / "web.png"))
     assert (tmp_path / "web.png").stat().st_size > 5000

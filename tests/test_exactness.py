@@ -15,6 +15,7 @@ from sage_lsep.algebra.samples import is_nonzero
 from sage_lsep.algebra.signs import add_fact, sign
 from sage_lsep.algebra.terms import difference, to_sage
 from sage_lsep.reading.syntax import parse, parse_inequalities
+from sage_lsep.runtime.errors import SignError
 from sage_lsep.runtime.sage import QQ, SR, library
 
 PLANE = "(p_x^2 + p_y^2)/2 + "
@@ -86,13 +87,21 @@ def random_text(source, depth):
     a, b = (random_text(source, depth - 1) for _ in range(2))
     leaf = random_text(source, 0)
     forms = [f"({a} + {b})", f"({a} - {b})", f"{a}*{b}", f"{a}/(3 + ({b})^2)", f"sqrt(2 + ({leaf})^2)*{a}"]
+    # These radicands are positive at the test's point, and have factors whose signs are not known.
+    positive = source.choices(["y", "(-x)", "a", "(x + y)", "(a - y)", "2", "(y^2 - x)"], k=3)
+    forms += [f"({{}}*{{}}/{{}})^({exponent})*{a}".format(*positive) for exponent in ("1/2", "-3/2", "2/3", "a")]
+    forms += [f"log({{}}*{{}}/{{}})*{a}".format(*positive)]
     return source.choice(forms + [f"{name}({leaf})*{a}" for name in ("sin", "cos", "exp", "cosh", "arctan")])
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(80))
 def test_normal_forms_and_derivatives_keep_their_values(seed):
     text = random_text(random.Random(seed), 2)
-    exact, typed = element(text), to_sage(parse(text))
+    typed = to_sage(parse(text))
+    try:
+        exact = element(text)
+    except SignError:
+        exact = element(text, "y > 0, x < 0, x + y > 0, a > y")
     point = {SR.symbol("x"): QQ(-2) / 7, SR.symbol("y"): QQ(3) / 5, SR.symbol("a"): QQ(5) / 3}
     for ours, theirs in ((exact, typed), (exact.diff(exact.field.coordinates[0]), typed.diff(SR.symbol("x")))):
         assert abs((to_expression(ours) - theirs).subs(point).n(200)) < 1e-45

@@ -71,7 +71,7 @@ def test_conjugates_of_a_number_in_the_hamiltonian_are_told_apart():
 
 def test_components_without_real_points_are_left_out():
     assert listing(PLANE + "x^2*y + (3 + b^2)*y^3 + x^2 + 3*y^2") == []
-    assert listing(PLANE + "x^2*y + (2 + a^2 + b^2)*y^3 + x^2 + 3*y^2") == ["b = 0, a = 0: parabolic"]
+    assert listing(PLANE + "x^2*y + (2 + a^2 + b^2)*y^3 + x^2 + 3*y^2") == ["a = 0, b = 0: parabolic"]
 
 
 def test_degenerate_undefined_and_excluded_values_are_left_out():
@@ -83,7 +83,7 @@ def test_degenerate_undefined_and_excluded_values_are_left_out():
 
 
 def test_a_parameter_in_a_denominator():
-    assert listing(PLANE + "1/(1 + x^2 + b*y^2) + x^2 + y^2") == ["b = 0: cartesian", "b = 1: polar"]
+    assert listing(PLANE + "1/(1 + x^2 + b*y^2)^2") == ["b = 0: cartesian", "b = 1: polar"]
 
 
 def test_splitting_goes_on_inside_the_recursion():
@@ -120,7 +120,7 @@ def test_unlisted_parameters_stay_generic():
 def test_subcases_find_the_superintegrable_members():
     cases = NaturalHamiltonian(PLANE + "x^2 + b*y^2 + c/x^2").separable_cases(subcases=True)
     found = {str(case.conditions()): case.l_dimension() for case in cases}
-    assert found == {"[]": 2, "[b == 1]": 3, "[b == 4]": 3, "[c == 0, b == 1]": 4, "[c == 0, b == (1/4)]": 3}
+    assert found == {"[]": 2, "[b == 1]": 3, "[b == 4]": 3, "[b == 1, c == 0]": 4, "[b == (1/4), c == 0]": 3}
 
 
 def test_an_undecided_member_makes_the_list_incomplete():
@@ -140,7 +140,9 @@ def test_the_general_separable_potential_separates(build_system):
     hamiltonian = build_system()
     tensor = hamiltonian.l_tensors().basis()[1]
     kinetic = hamiltonian.expr() - hamiltonian.potential()
-    general = NaturalHamiltonian(kinetic + tensor.separable_potential(), hamiltonian.coordinates(), hamiltonian.momenta())
+    general = NaturalHamiltonian(
+        kinetic + tensor.separable_potential(), hamiltonian.coordinates(), hamiltonian.momenta()
+    )
     assert Oracle(general).is_l_tensor(tensor.matrix())
     assert general.l_tensors().dimension() == 2
 

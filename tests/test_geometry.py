@@ -23,11 +23,15 @@ def residuals(hamiltonian, entries):
     q = hamiltonian.coordinates()
     found = [equation.lhs() for equation in hamiltonian.conditions().equations()]
     for i, j in itertools.product(range(len(q)), repeat=2):
-        found = [e.substitute_function(symbolic_function(f"L{i + 1}_{j + 1}"), SR(entries[i, j]).function(*q)) for e in found]
+        found = [
+            e.substitute_function(symbolic_function(f"L{i + 1}_{j + 1}"), SR(entries[i, j]).function(*q)) for e in found
+        ]
     return found
 
 
-@pytest.mark.parametrize("build", [catalog.henon_heiles, catalog.neumann, catalog.stark, lambda: NaturalHamiltonian(POLAR)])
+@pytest.mark.parametrize(
+    "build", [catalog.henon_heiles, catalog.neumann, catalog.stark, lambda: NaturalHamiltonian(POLAR)]
+)
 def test_the_fast_path_solves_the_intrinsic_equations(build):
     hamiltonian = build()
     oracle, entries = Oracle(hamiltonian), hamiltonian.l_tensors().basis()[1].matrix()

@@ -24,7 +24,9 @@ def random_system(source, kind, n):
     x = symbols("x", n)
     diagonal = library.diagonal_matrix(SR, source.sample(range(1, 9), n))
     if kind == "constant":
-        return diagonal, sum(source.randint(1, 5) * x[i] ** (i + 3) + (x[i] * source.randint(1, 3)).exp() for i in range(n))
+        return diagonal, sum(
+            source.randint(1, 5) * x[i] ** (i + 3) + (x[i] * source.randint(1, 3)).exp() for i in range(n)
+        )
     axis = x if kind == "central" else library.vector([1] + [0] * (n - 1))
     tensor = diagonal + x.outer_product(axis) + axis.outer_product(x)
     # sum_i U(u_i)/p'(u_i) is a complete symmetric polynomial for U = u^k, and 1/p(c) for U = 1/(c - u).
@@ -54,7 +56,9 @@ def hidden(seed, kind, n, curved, spoiler=0):
     images = dict(zip(x, chart))
     potential = (potential + spoiler * x[0] ** 3 * x[1] * x[-1] ** 2 + spoiler * x[0] * x[1] ** 2).subs(images)
     momenta = p * back
-    return NaturalHamiltonian(momenta * momenta / 2 + potential, list(q), list(p)), back * tensor.subs(images) * jacobian
+    return NaturalHamiltonian(momenta * momenta / 2 + potential, list(q), list(p)), back * tensor.subs(
+        images
+    ) * jacobian
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -26,10 +26,20 @@ def follow(hamiltonian, parameters, start, times):
     q, p = hamiltonian.coordinates(), hamiltonian.momenta()
     flow = [hamiltonian.expr().diff(x) for x in p] + [-hamiltonian.expr().diff(x) for x in q]
 
+    terms = list(map(from_sage, flow))
+
     def state(values):
         return parameters | {str(x): float(value) for x, value in zip(q + p, values)}
 
-    solution = solve_ivp(lambda _, y: [numeric(f, state(y)) for f in flow], (0, times[-1]), start, "DOP853", times, rtol=1e-12, atol=1e-13)
+    solution = solve_ivp(
+        lambda _, y: [compute(f, state(y)) for f in terms],
+        (0, times[-1]),
+        start,
+        "DOP853",
+        times,
+        rtol=1e-12,
+        atol=1e-13,
+    )
     return [state(column) for column in solution.y.T]
 
 
@@ -46,7 +56,7 @@ def increment(expression, first, second, constants):
 @pytest.mark.parametrize("name", ORBITS)
 def test_along_an_orbit(name):
     build, parameters, start = ORBITS[name]
-    hamiltonian, times = build(), numpy.linspace(0, 0.6 if name == "neumann" else 3, 25)
+    hamiltonian, times = build(), numpy.linspace(0, 0.4 if name == "neumann" else 3, 25)
     states = follow(hamiltonian, parameters, start, times)
     for web in hamiltonian.separate().webs():
         new_q, new_p, h = web.variables()

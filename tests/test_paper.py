@@ -29,8 +29,14 @@ PRINTED = [
     ),
     ("jacobi_calogero", (3,), square(3, lambda i, j, d: q[i] * q[j] * C1 + (q[i] + q[j]) * C2 + (C3 if d else C4))),
     *(("periodic_toda", (n,), square(n, lambda i, j, d: C1 if d else C2)) for n in (2, 3)),
-    *(("anharmonic_oscillator", (n,), square(n, lambda i, j, d: C1 * d + C2 * (a[i] * d + q[i] * q[j]))) for n in (2, 3, 4)),
-    *(("elliptic_egg", (n,), square(n, lambda i, j, d: C1 * d + C2 * (a[i] ** 2 * d - q[i] * q[j]))) for n in (2, 3, 4)),
+    *(
+        ("anharmonic_oscillator", (n,), square(n, lambda i, j, d: C1 * d + C2 * (a[i] * d + q[i] * q[j])))
+        for n in (2, 3, 4)
+    ),
+    *(
+        ("elliptic_egg", (n,), square(n, lambda i, j, d: C1 * d + C2 * (a[i] ** 2 * d - q[i] * q[j])))
+        for n in (2, 3, 4)
+    ),
 ]
 
 
@@ -63,7 +69,9 @@ def test_elliptic_coordinates(n):
 def test_elliptic_coordinates_of_two_centres():
     tensor = catalog.euler_two_centres().l_tensor(square(2, lambda i, j, d: q[i] * q[j] + c**2 * d * (2 * i - 1) / 2))
     poles = z + c**2 / 2, z - c**2 / 2
-    assert is_zero(tensor.characteristic_polynomial()(z) / library.prod(poles) - 1 + q[0] ** 2 / poles[0] + q[1] ** 2 / poles[1])
+    assert is_zero(
+        tensor.characteristic_polynomial()(z) / library.prod(poles) - 1 + q[0] ** 2 / poles[0] + q[1] ** 2 / poles[1]
+    )
 
 
 @pytest.mark.parametrize("n", [2, 3])

@@ -30,7 +30,9 @@ KINETIC = "p_x^2 + p_y^2 + "
 )
 def test_typed_input_equals_clean_input(typed, clean):
     first, second = NaturalHamiltonian(typed), NaturalHamiltonian(clean)
-    assert str((first.coordinates(), first.momenta(), first.parameters())) == str((second.coordinates(), second.momenta(), second.parameters()))
+    assert str((first.coordinates(), first.momenta(), first.parameters())) == str(
+        (second.coordinates(), second.momenta(), second.parameters())
+    )
     assert is_zero(first.potential() - second.potential())
     assert is_zero(first.expr().diff(first.momenta()[0]) - second.expr().diff(first.momenta()[0]))
 
@@ -48,7 +50,9 @@ def test_decimals_in_a_sage_expression_are_exact():
 
 def test_a_sage_expression_with_an_arbitrary_function_and_a_domain():
     r, s, p, t = map(SR.symbol, ["r", "s", "p", "t"])
-    hamiltonian = NaturalHamiltonian(p**2 + t**2 / r**2 + symbolic_function("U")(abs(r)).diff(r), [r, s], [p, t], [r > 0])
+    hamiltonian = NaturalHamiltonian(
+        p**2 + t**2 / r**2 + symbolic_function("U")(abs(r)).diff(r), [r, s], [p, t], [r > 0]
+    )
     assert [web.name() for web in hamiltonian.separate().webs()] == ["polar"]
 
 
@@ -135,7 +139,7 @@ def test_bad_arguments_are_named(options, message):
         "exp(10^9*x) + exp(x)",
         "cos(x/10^9) + cos(x)",
         "(x + y + a + b + c)^500",
-        "*".join(f"(a{k} + b{k})" for k in range(40)),
+        "*".join(f"(a{k} + x)" for k in range(40)),
         "1e999999999",
         "(" * 100 + "x" + ")" * 100,
         "-" * 5000 + "x",
@@ -159,10 +163,12 @@ def test_files_as_editors_save_them(encoding):
     assert str(NaturalHamiltonian(text).potential()) == "x*y"
 
 
-PIECES = (
-    "x y p_x p_y a e E pi 0 1 2 9 0.5 1e3 + + - - * * / ^ ** ( ( ) ) [ ] { } , ; = | sin( cos( tan( exp( log( sqrt( abs( "
-    "arctan( arcsin( arccosh( cosh( U( Sqrt[ Subscript[ ² ⁻ ₁ √ ½ θ − _ \\ # ' . \0 \ud800 ∞ lambda matrix"
-).split() + [" ", "\n"]
+PIECES = [
+    *"x y p_x p_y a e E pi 0 1 2 9 0.5 1e3 + + - - * * / ^ ** ( ( ) ) [ ] { } , ; = |".split(),
+    *"sin( cos( tan( exp( log( sqrt( abs( arctan( arcsin( arccosh( cosh( U( Sqrt[ Subscript[".split(),
+    *"² ⁻ ₁ √ ½ θ − _ \\ # ' . \0 \ud800 ∞ lambda matrix".split(),
+    *" \n",
+]
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -13,7 +13,9 @@ def webs(hamiltonian):
     return {web.name(): web for web in hamiltonian.separate().webs()}
 
 
-@pytest.mark.parametrize("build, count", [(lambda: catalog.periodic_toda(3), 2), (lambda: catalog.jacobi_calogero(4), 3)])
+@pytest.mark.parametrize(
+    "build, count", [(lambda: catalog.periodic_toda(3), 2), (lambda: catalog.jacobi_calogero(4), 3)]
+)
 def test_partial_separation_returns_its_integrals(build, count):
     hamiltonian = build()
     result, oracle = hamiltonian.separate(), Oracle(hamiltonian)
@@ -24,7 +26,8 @@ def test_partial_separation_returns_its_integrals(build, count):
 
 
 @pytest.mark.parametrize(
-    "text, words", [("p_u*p_v + u^2*v + u^7", "Jordan block"), ("p_u*p_v + u^4 - 6*u^2*v^2 + v^4", "complex eigenvalues")]
+    "text, words",
+    [("p_u*p_v + u^2*v + u^7", "Jordan block"), ("p_u*p_v + u^4 - 6*u^2*v^2 + v^4", "complex eigenvalues")],
 )
 def test_an_indefinite_metric_can_have_an_integral_and_no_web(text, words):
     hamiltonian = NaturalHamiltonian(text)
@@ -112,7 +115,9 @@ def test_ignorable_coordinates_are_reduced_away():
 
 
 def test_kerr_is_undecided_and_not_refused():
-    text = "(D(r)*p_r^2 + p_u^2 + (a*sin(u)*p_t + p_v/sin(u))^2 - ((r^2 + a^2)*p_t + a*p_v)^2/D(r))/(r^2 + a^2*cos(u)^2)"
+    text = (
+        "(D(r)*p_r^2 + p_u^2 + (a*sin(u)*p_t + p_v/sin(u))^2 - ((r^2 + a^2)*p_t + a*p_v)^2/D(r))/(r^2 + a^2*cos(u)^2)"
+    )
     result = NaturalHamiltonian(text.replace("D(r)", "(r^2 - 3*r + 1)").replace("a", "1")).separate(timeout=300)
     assert result.verdict() == "undecided" and "not orthogonal" in result.reason()
 
@@ -132,7 +137,11 @@ def test_new_symbols_avoid_the_users():
 
 @pytest.mark.parametrize(
     "values, message",
-    [({"x": 1, "y": 1, "p_x": 0}, "p_y"), ({"x": 0, "y": 0, "p_x": 1, "p_y": 1}, "singular"), ({"x": SR.symbol("s")}, "number")],
+    [
+        ({"x": 1, "y": 1, "p_x": 0}, "p_y"),
+        ({"x": 0, "y": 0, "p_x": 1, "p_y": 1}, "singular"),
+        ({"x": SR.symbol("s")}, "number"),
+    ],
 )
 def test_transform_names_what_is_wrong(values, message):
     with pytest.raises(InputError, match=message):

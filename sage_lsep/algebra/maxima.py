@@ -1,69 +1,18 @@
-"""Questions to Maxima, which runs in a process of its own.
+"""Questions to Maxima about elements of the field. Callers verify every answer."""
 
-There it cannot see or change the user's assumptions, ask the user anything, or crash a thread,
-and it can be stopped at any moment. Callers verify every answer.
-"""
-
-import atexit
-import os
-import pickle
-import select
-import subprocess
-import sys
-import time
 from collections.abc import Sequence
-from typing import Any
 
-from ..runtime.control import checkpoint
+from ..runtime import worker
 from ..runtime.errors import InputError, UndecidedError
 from .convert import apply_function
 from .display import to_term
 from .field import Element, Field
+from .maxima_calls import answer
 from .radicals import positive_here
 from .samples import base_point
 from .terms import Term
 
-SECONDS_FOR_A_QUESTION = 20
-SECONDS_TO_START = 120
-
-_workers: dict[int, Any] = {}  # by process id: a forked child must not use its parent's worker
-
-
-@atexit.register
-def _stop() -> None:
-    worker = _workers.pop(os.getpid(), None)
-    if worker is not None:
-        worker.kill()
-        worker.communicate()
-
-
-def _receive(worker: Any, seconds: float) -> Any:
-    end = time.monotonic() + seconds
-    while not select.select([worker.stdout], [], [], 0.05)[0]:
-        checkpoint()
-        if time.monotonic() > end:
-            raise TimeoutError
-    return pickle.load(worker.stdout)
-
-
-def _worker() -> Any:
-    if os.getpid() in _workers and _workers[os.getpid()].poll() is None:
-        return _workers[os.getpid()]
-    _stop()
-    root = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
-    worker = _workers[os.getpid()] = subprocess.Popen(
-        [sys.executable, "-m", f"{__package__}.maxima_worker"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        cwd=root,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-    )
-    try:
-        _receive(worker, SECONDS_TO_START)
-    except (EOFError, TimeoutError):
-        raise UndecidedError("Maxima did not start; check that Sage's `integrate` works") from None
-    return worker
+SECONDS_FOR_A_QUESTION = 30
 
 
 def _rename(term: Term, names: dict[str, str]) -> Term:
@@ -83,9 +32,7 @@ def _real_element(field: Field, term: Term) -> Element:
     return apply_function(field, term.head, args, term.data, local=True)
 
 
-def ask(
-    question: str, arguments: Sequence[Element], variable: Element, seconds: float = SECONDS_FOR_A_QUESTION
-) -> list[Element]:
+def ask(question: str, arguments: Sequence[Element], variable: Element) -> list[Element]:
     """Return Maxima's unverified answers to ``"integrate"`` or ``"desolve"``; none if it has no usable one."""
     field = variable.field
     terms = [to_term(element) for element in (variable, *arguments)]
@@ -95,25 +42,10 @@ def ask(
     names = {name: f"lsep_v{k}" for k, name in enumerate(symbols)}
     values = {names[name]: float(base_point(field)(field.symbol(name)).real().mid()) for name in symbols}
     names.update({f"{name}()": f"lsep_f{k}()" for k, name in enumerate(functions)})
-    answered = False
-    try:
-        worker = _worker()
-        pickle.dump((question, [_rename(term, names) for term in terms], values, seconds), worker.stdin)
-        worker.stdin.flush()
-        answers = _receive(worker, seconds)
-        answered = True
-    except (EOFError, OSError):  # a dead worker, or TimeoutError
-        return []
-    finally:
-        if not answered:
-            _stop()
     original = {new: old for old, new in names.items()}
+    renamed = [_rename(term, names) for term in terms]
     try:
-        return [_real_element(field, _rename(answer, original)) for answer in answers]
-    except (
-        InputError,
-        KeyError,
-        UndecidedError,
-        ZeroDivisionError,
-    ):  # the answer has functions or symbols that the field lacks
+        found = worker.call(answer, question, renamed, values, seconds=SECONDS_FOR_A_QUESTION)
+        return [_real_element(field, _rename(term, original)) for term in found]
+    except (InputError, KeyError, UndecidedError, ZeroDivisionError):  # no answer, or one that the field cannot hold
         return []

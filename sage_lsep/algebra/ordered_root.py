@@ -66,7 +66,7 @@ class OrderedRoot(BuiltinFunction):
         return -(root ** (diff_param - 1)) / slope
 
     def _print_latex_(self, *args: Any) -> str:
-        terms = [rf"\left({latex(c)}\right) z^{{{k}}}" for k, c in enumerate(args[1:]) if not c.is_trivial_zero()]
+        terms = [rf"\left({latex(c)}\right) z^{{{k}}}" for k, c in enumerate(args[1:]) if str(c) != "0"]
         return rf"\operatorname{{root}}_{{{latex(args[0])}}}\left[{' + '.join(reversed(terms))}\right]"
 
     def __reduce__(self) -> str:

@@ -90,7 +90,7 @@ def _new_root(radicand: Element, prime: int, local: bool) -> Element:
     relation = (-radicand * scale**prime, *[field.zero] * (prime - 1))
     args = (radicand, field.number(QQ((1, prime))))
     generator = Generator("pow", args, scale=None if scale.is_rational() else scale, relation=relation)
-    return field.adjoin(generator)
+    return field.adjoin(generator) / scale
 
 
 def existing_root(radicand: Element, prime: int = 2) -> Element | None:

@@ -177,6 +177,8 @@ def from_sage(expression: Any) -> Term:
             return Term("function", args, (head.function().name(), tuple(sorted(map(int, head.parameter_set())))))
     elif head in arithmetic:
         return Term(arithmetic[head], args)
+    elif str(head) in ("conjugate", "real_part"):  # all is real; Sage's derivative of abs brings these in
+        return args[0]
     elif _is_arbitrary(head):
         return Term("function", args, (head.name(), ()))
     elif hasattr(head, "name") and head.name() in (*FUNCTIONS, "ordered_root"):

@@ -12,12 +12,13 @@ from ..algebra.linear import Vector, flatten
 from ..algebra.samples import base_point, find_point, is_nonzero
 from ..algebra.terms import Term, difference, from_sage, number, sage_symbol, to_sage
 from ..geometry.space import System
+from ..runtime import worker
 from ..runtime.control import stage
 from ..runtime.errors import InputError, SignError, UndecidedError, UndefinedError
 from ..runtime.sage import QQ, SR, PolynomialRing
 from ..separation.verdict import SEPARABLE, UNDECIDED, Decision
 from ..solving.solve import solve
-from .ideals import components, key, triangular_form
+from .ideals import Prime, components, eliminate, few_generators, triangular_form
 from .loci import Constants, Loci
 
 Values = dict[str, Term]
@@ -70,21 +71,22 @@ class Family:
 
     def search(self) -> None:
         """Fill ``found``, from the largest components down."""
-        pending, seen = [self.ring.ideal([0])], set()
-        covered: list[Any] = []
+        pending, seen = [Prime(self.ring, (), self.ring.ngens())], set()
+        covered: list[Prime] = []
         while pending:
-            pending.sort(key=lambda prime: prime.dimension())
+            pending.sort(key=lambda prime: prime.dimension)
             prime = pending.pop()
-            if key(prime) in seen or any(all(g in prime for g in larger.gens()) for larger in covered):
+            if prime in seen or any(not any(map(prime.reduce, larger.basis)) for larger in covered):
                 continue
-            seen.add(key(prime))
+            seen.add(prime)
             stage(f"splitting cases ({len(seen)} examined, {len(pending)} waiting)")
-            loci, is_covered = self._examine(prime)
-            covered += [prime] * (is_covered and not self.subcases)
-            for equations in loci:
-                pending += [
-                    p for p in components(self.ring, [*prime.gens(), *equations], self.generic) if key(p) != key(prime)
-                ]
+            try:
+                loci, is_covered = self._examine(prime)
+                covered += [prime] * (is_covered and not self.subcases)
+                for equations in loci:
+                    pending += worker.call(components, self.ring, [*prime.basis, *equations], self.generic)
+            except UndecidedError as error:
+                self._note_gap(prime, str(error))
 
     def cases(self) -> list[Case]:
         """Return what was found, without the cases that another one includes."""
@@ -98,9 +100,9 @@ class Family:
     def _expression(self, polynomial: Any) -> Any:
         return SR(self.ring(polynomial)(*(map(to_sage, self.terms) if self.terms else [SR.zero()])))
 
-    def _examine(self, prime: Any) -> tuple[list[list[Any]], bool]:
+    def _examine(self, prime: Prime) -> tuple[list[list[Any]], bool]:
         """Decide each real branch of a component. Return the loci to go on with, and whether all of it separates."""
-        form = triangular_form(prime, self.listed)
+        form = worker.call(triangular_form, prime, self.listed) if prime.basis else []
         boundary = [[e[-1]] for _, e in form] + [
             [sum(k * c * x ** (k - 1) for k, c in enumerate(e) if k)] for x, e in form
         ]
@@ -138,8 +140,8 @@ class Family:
             count *= len(equation) - 1
         return real == count
 
-    def _note_gap(self, prime: Any, reason: str) -> None:
-        where = ", ".join(f"{self._expression(g)} = 0" for g in prime.gens() if g) or "generic values"
+    def _note_gap(self, prime: Prime, reason: str) -> None:
+        where = ", ".join(f"{self._expression(g)} = 0" for g in prime.basis) or "generic values"
         self.gaps.append(f"at {where}: {reason}")
 
     def _member(self, form: Sequence[tuple[Any, list[Any]]], positions: Sequence[int]) -> tuple[Values, System] | None:
@@ -185,7 +187,7 @@ class Family:
         """Equations in the family's ring that hold on a locus of a member: its algebraic constants are eliminated."""
         field = locus[0].field
         constants = Constants(field, locus)
-        ideal = constants.ring.ideal([*map(constants.polynomial, locus), *constants.relations()])
+        equations = [*map(constants.polynomial, locus), *constants.relations()]
         algebraic = [x for x, g in constants.pairs() if g.relation]
         images = []
         for generator in constants.generators:
@@ -194,14 +196,19 @@ class Family:
             images.append(
                 self.ring.zero() if generator.relation else self.ring.gen(self.terms.index(_term_of(generator, field)))
             )
-        generators = (ideal.elimination_ideal(algebraic) if algebraic else ideal).gens()
+        generators = worker.call(eliminate, constants.ring, equations, algebraic) if algebraic else equations
         return [self.ring(g(*(images or [0]))) for g in generators]
 
     def _record(
-        self, prime: Any, form: Sequence[tuple[Any, list[Any]]], branches: list[tuple[Values, Decision]], is_whole: bool
+        self,
+        prime: Prime,
+        form: Sequence[tuple[Any, list[Any]]],
+        branches: list[tuple[Values, Decision]],
+        is_whole: bool,
     ) -> None:
         """One case for each branch that differs only in algebraic numbers; else one for the component."""
-        implicit = [(from_sage(self._expression(g * g.denominator())), number(0)) for g in _few_generators(prime)]
+        generators = worker.call(few_generators, prime) if branches and len(prime.basis) > 1 else prime.basis
+        implicit = [(from_sage(self._expression(g * g.denominator())), number(0)) for g in generators]
         for values, decision in branches:
             field = decision.system.space.field
             elements = {name: to_element(field, term) for name, term in values.items()}
@@ -216,13 +223,6 @@ class Family:
             ]
             is_polynomial = all(e.den.is_constant() for e in elements.values())
             self.found.append(Case(solved if is_polynomial else implicit + solved * bool(radicals), values, decision))
-
-
-def _few_generators(prime: Any) -> list[Any]:
-    kept: list[Any] = []
-    for g in sorted((g for g in prime.groebner_basis() if g), key=lambda g: (g.degree(), g.number_of_terms())):
-        kept += [] if kept and g in prime.ring().ideal(kept) else [g]
-    return kept
 
 
 def _term_of(generator: Generator, field: Field) -> Term:

@@ -1,57 +1,84 @@
-"""Prime ideals: where a matrix of polynomials loses rank, and how to parametrise a component."""
+"""Prime ideals: where a matrix of polynomials loses rank, and how to parametrise a component.
+
+These functions use Singular's interpreter, so they are called through ``runtime.worker``.
+"""
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from ..runtime.control import checkpoint
 from ..runtime.sage import QQ, PolynomialRing
 
 PolynomialRow = dict[int, Any]
 
 
-def key(ideal: Any) -> tuple[str, ...]:
-    """Return a value that identifies an ideal."""
-    return tuple(sorted(str(g / g.lc()) for g in ideal.groebner_basis() if g))
+class Prime(NamedTuple):
+    """A prime ideal, by its reduced monic Groebner basis."""
+
+    ring: Any
+    basis: tuple[Any, ...]
+    dimension: int
+
+    def reduce(self, polynomial: Any) -> Any:
+        """Return the normal form, which is zero for the members of the ideal."""
+        return polynomial.reduce(list(self.basis)) if self.basis else polynomial
 
 
-def components(ring: Any, equations: Sequence[Any], generic: Sequence[Any]) -> list[Any]:
+def _prime(ideal: Any) -> Prime:
+    basis = sorted((g / g.lc() for g in ideal.groebner_basis() if g), key=lambda g: (g.degree(), len(str(g)), str(g)))
+    return Prime(ideal.ring(), tuple(basis), int(ideal.dimension()))
+
+
+def eliminate(ring: Any, equations: Sequence[Any], variables: Sequence[Any]) -> list[Any]:
+    """Return the consequences of ``equations`` that are free of ``variables``."""
+    return list(ring.ideal(equations).elimination_ideal(variables).gens())
+
+
+def components(ring: Any, equations: Sequence[Any], generic: Sequence[Any]) -> list[Prime]:
     """Return the minimal primes of ``equations`` that put no condition on the variables ``generic`` alone."""
-    checkpoint()
-    equations = [e for e in equations if e]
-    if not equations:
-        return [ring.ideal([0])]
+    if not any(equations):
+        return [Prime(ring, (), ring.ngens())]
     ideal = ring.ideal(equations)
     if list(ideal.groebner_basis()) == [1]:
         return []
     is_linear = all(g.degree() == 1 for g in ideal.groebner_basis())
     primes = [ideal] if is_linear else ideal.minimal_associated_primes()
     others = [x for x in ring.gens() if x not in generic]
-    return sorted((p for p in primes if not generic or not any(p.elimination_ideal(others).gens())), key=key)
+    return sorted((_prime(p) for p in primes if not generic or not any(eliminate(ring, p.gens(), others))), key=str)
 
 
-def rank_drops(rows: Sequence[PolynomialRow], start: Any, generic: Sequence[Any]) -> Iterator[Any]:
-    """Yield the primes above ``start`` on which the rank of ``rows`` is lower than on ``start``.
+def rank_drops(
+    ring: Any, rows: Sequence[PolynomialRow], relations: Sequence[Any], generic: Sequence[Any]
+) -> list[Prime]:
+    """Return the primes above ``relations`` on which the rank of ``rows`` is lower than in general.
 
     Elimination modulo a prime gives the rank wherever its pivots do not vanish. Each pivot is then
     set to zero in turn, and the elimination starts afresh on each component.
     """
-    ring = start.ring()
-    for block in _blocks(rows):
-        full, pivots = _eliminate(block, start)
+    found = []
+    for start, block in itertools.product(components(ring, relations, generic), _blocks(rows)):
+        full, pivots = _eliminate_rows(block, start)
         pending, seen = [(start, pivots)], set()
         while pending:
             prime, pivots = pending.pop()
-            for pivot in pivots:
-                for smaller in components(ring, [*prime.gens(), pivot], generic):
-                    if key(smaller) not in seen:
-                        seen.add(key(smaller))
-                        rank, next_pivots = _eliminate(block, smaller)
-                        if rank < full:
-                            yield smaller
-                        else:
-                            pending.append((smaller, next_pivots))
+            for smaller in (p for pivot in pivots for p in components(ring, [*prime.basis, pivot], generic)):
+                if smaller not in seen:
+                    seen.add(smaller)
+                    rank, next_pivots = _eliminate_rows(block, smaller)
+                    if rank < full:
+                        found.append(smaller)
+                    else:
+                        pending.append((smaller, next_pivots))
+    return found
+
+
+def few_generators(prime: Prime) -> list[Any]:
+    """Return the members of the basis that do not follow from those before them."""
+    kept: list[Any] = []
+    for g in prime.basis:
+        kept += [] if kept and g in prime.ring.ideal(kept) else [g]
+    return kept
 
 
 def _blocks(rows: Sequence[PolynomialRow]) -> list[list[PolynomialRow]]:
@@ -66,18 +93,16 @@ def _blocks(rows: Sequence[PolynomialRow]) -> list[list[PolynomialRow]]:
     return [block for _, block in blocks]
 
 
-def _eliminate(rows: Sequence[PolynomialRow], prime: Any) -> tuple[int, list[Any]]:
+def _eliminate_rows(rows: Sequence[PolynomialRow], prime: Prime) -> tuple[int, list[Any]]:
     """Return the rank modulo a prime, and the irreducible factors of the pivots."""
-    basis = [g for g in prime.groebner_basis() if g]
 
     def reduced(row: PolynomialRow) -> PolynomialRow:
-        entries = {k: entry.reduce(basis) if basis else entry for k, entry in row.items()}
+        entries = {k: prime.reduce(entry) for k, entry in row.items()}
         return {k: entry for k, entry in entries.items() if entry}
 
     rest, rank = [row for row in map(reduced, rows) if row], 0
     factors: list[Any] = []
     while rest:
-        checkpoint()
         places = ((i, k) for i, row in enumerate(rest) for k in row)
         i, k = min(
             places, key=lambda at: (rest[at[0]][at[1]].degree(), rest[at[0]][at[1]].number_of_terms(), len(rest[at[0]]))
@@ -101,18 +126,17 @@ def _without(row: PolynomialRow, factors: Sequence[Any]) -> PolynomialRow:
     return row
 
 
-def triangular_form(prime: Any, listed: Sequence[Any]) -> list[tuple[Any, list[Any]]]:
+def triangular_form(prime: Prime, listed: Sequence[Any]) -> list[tuple[Any, list[Any]]]:
     """Return dependent variables, each with the coefficients of its equation over the earlier and the free ones.
 
     Of all choices of free variables, take the one with the lowest degrees and the simplest leading coefficients.
     """
-    ring = prime.ring()
+    ring = prime.ring
     best: tuple[Any, list[tuple[Any, list[Any]]]] | None = None
-    for dependent in itertools.combinations(listed[::-1], ring.ngens() - prime.dimension()):
-        checkpoint()
+    for dependent in itertools.combinations(listed[::-1], ring.ngens() - prime.dimension):
         order = [*dependent, *(x for x in ring.gens() if x not in dependent)]
         lex = PolynomialRing(QQ, [str(x) for x in order], order="lex")
-        basis = [ring(g) for g in lex.ideal([lex(g) for g in prime.gens()]).groebner_basis() if g]
+        basis = [ring(g) for g in lex.ideal([lex(g) for g in prime.basis]).groebner_basis() if g]
         leaders = [next(x for x in order if g.degree(x)) for g in basis]
         if set(leaders) != set(dependent):
             continue
@@ -121,7 +145,7 @@ def triangular_form(prime: Any, listed: Sequence[Any]) -> list[tuple[Any, list[A
             equations = (
                 [g.coefficient({x: k}) for k in range(g.degree(x) + 1)] for g, y in zip(basis, leaders) if y == x
             )
-            form.append((x, min((e for e in equations if e[-1] not in prime), key=lambda e: (len(e), e[-1].degree()))))
+            form.append((x, min((e for e in equations if prime.reduce(e[-1])), key=lambda e: (len(e), e[-1].degree()))))
         cost = (
             math.prod(len(e) - 1 for _, e in form),
             sum(e[-1].degree() for _, e in form),

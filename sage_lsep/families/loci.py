@@ -11,13 +11,14 @@ from ..algebra import polynomials
 from ..algebra.factoring import distinct_factors
 from ..algebra.field import Element, Field, Generator
 from ..algebra.linear import Row, Vector, combine, constant_rows, determinant, flatten
+from ..runtime import worker
 from ..runtime.errors import UndecidedError
 from ..runtime.sage import QQ, PolynomialRing
 from ..separation.factor import Factor
 from ..separation.levi_civita import defects
 from ..separation.verdict import UNDECIDED, Decision
 from ..solving.solve import solve_by_prolongation
-from .ideals import components, rank_drops
+from .ideals import rank_drops
 
 
 class Loci:
@@ -106,9 +107,8 @@ class Loci:
             return
         generic = [x for x, g in constants.pairs() if not g.relation and not g.mask & self.mask]
         matrix = [{k: constants.polynomial(entry) for k, entry in row.items()} for row in rows]
-        for start in components(constants.ring, constants.relations(), generic):
-            for prime in rank_drops(matrix, start, generic):
-                yield [constants.element(g) for g in prime.gens()]
+        for prime in worker.call(rank_drops, constants.ring, matrix, constants.relations(), generic):
+            yield [constants.element(g) for g in prime.basis]
 
 
 class Constants:

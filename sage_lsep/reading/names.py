@@ -118,6 +118,7 @@ def _check_inference(term: Term, coordinates: Sequence[str], momenta: Sequence[s
     potential = [part for part in term.summands() if not set(part.symbols()) & set(momenta)]
     others = [name for part in potential for name in part.symbols()]
     if others and not set(symbols) & set(coordinates):
+        check_run_together(others, coordinates)
         listed = ", ".join(dict.fromkeys(others))
         raise InputError(f"the momenta {', '.join(momenta)} cannot be paired with any of {listed}: {ADVICE}")
 

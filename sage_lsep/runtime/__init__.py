@@ -1,1 +1,1 @@
-"""Errors, the two builds of Sage, time limits and progress."""
+"""Errors, the two builds of Sage, time limits, progress and the worker process."""

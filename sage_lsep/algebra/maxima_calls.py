@@ -1,10 +1,6 @@
-"""The process that ``maxima`` talks to. It reads questions until its input closes."""
+"""The calls to Maxima. They run in the worker process."""
 
-import os
-import pickle
 import re
-import signal
-import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -38,44 +34,15 @@ def _answer_maxima(message: str, values: dict[str, float]) -> bool:
 
 
 def answer(question: str, terms: Sequence[Term], values: dict[str, float]) -> list[Term]:
-    """Return Maxima's answers, or none if it fails."""
+    """Return Maxima's answers. ``values`` of the symbols settle the signs that it asks about."""
     library.forget()
     variable, *arguments = map(to_sage, terms)
     for name, value in values.items():
         library.assume(sage_symbol(name) > 0 if value > 0 else sage_symbol(name) < 0)
-    try:
-        for _ in range(MOST_ASSUMPTIONS):
-            try:
-                return [from_sage(result) for result in _solve(question, variable, arguments)]
-            except (TypeError, ValueError) as error:
-                if not _answer_maxima(str(error), values):
-                    break
-    except (ArithmeticError, AttributeError, RuntimeError, SyntaxError, TypeError, ValueError):
-        return []
-    return []
-
-
-def main() -> None:
-    """Serve questions."""
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)
-    questions = os.fdopen(os.dup(0), "rb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    sage_symbol("x").integrate(sage_symbol("x"), algorithm="maxima")
-    reply: list[Term] = []
-    while True:
-        pickle.dump(reply, replies)
-        replies.flush()
+    for _ in range(MOST_ASSUMPTIONS):
         try:
-            question, terms, values, seconds = pickle.load(questions)
-        except EOFError:
-            sys.exit(0)
-        # If the parent dies while Maxima works, the alarm ends this process too.
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(int(seconds) + 5)
-        reply = answer(question, terms, values)
-        signal.alarm(0)
-
-
-if __name__ == "__main__":
-    main()
+            return [from_sage(result) for result in _solve(question, variable, arguments)]
+        except (TypeError, ValueError) as error:
+            if not _answer_maxima(str(error), values):
+                raise
+    return []
