@@ -12,7 +12,7 @@ demo: $(VENV)/.ready
 
 test: $(VENV)/.ready-test
 	$(BIN)/python -m pytest
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/sage -t -p 2 --long --environment=sage.all__sagemath_symbolics $(DOCTESTED)
+	PYTHONPATH="$(CURDIR)" PATH="$(abspath $(BIN)):$$PATH" $(BIN)/sage -t -p 2 --long --environment=sage.all__sagemath_symbolics $(DOCTESTED)
 
 test-sage:
 	$(SAGE) -python -m pytest

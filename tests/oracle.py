@@ -47,7 +47,8 @@ class Oracle:
         expression, s = SR(expression), SR.symbol("oracle_argument")
         for k, function in enumerate(self.functions):
             expression = expression.substitute_function(function, (s**3 + (s / (k + 3)).exp() + k).function(s))
-        return NUMBERS(expression.subs({x: NUMBERS(v) for x, v in (point or self.point).items()}))
+        numbers = {x: NUMBERS(v) for x, v in (point or self.point).items()}
+        return NUMBERS(expression.subs({x: v if v.imag() else v.real() for x, v in numbers.items()}))
 
     def cancels(self, terms):
         values = [self.value(term) for term in terms]

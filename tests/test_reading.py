@@ -17,7 +17,7 @@ KINETIC = "p_x^2 + p_y^2 + "
     [
         ("H = p1**2 + p2**2 + 2q1 q2;", "p1^2 + p2^2 + 2*q1*q2"),
         ("H := p[1]^2 + p[2]^2 + q[1]*q[2]:", "p1^2 + p2^2 + q1*q2"),
-        ("H(q, p) = ½(p₁² + p₂²) − q₁·q₂⁻¹", "(p1^2 + p2^2)/2 - q1/q2"),
+        ("H(q, p) = ½(p₁² + p₂²) − q₁·q₂⁻¹ + q₁q₂", "(p1^2 + p2^2)/2 - q1/q2 + q1*q2"),
         ("1/2 (px^2 + py^2) + k/Sqrt[x^2 + y^2] + Sin[Pi x]^2", "(px^2 + py^2)/2 + k/sqrt(x^2 + y^2) + sin(pi*x)^2"),
         (r"Subscript[p, x]^2 + \[Omega]^2 x^2 + Log[2, x] + E^(-x)", "p_x^2 + omega^2*x^2 + log(x)/log(2) + exp(-x)"),
         ("p_θ² + pφ²/sin²(θ) + mω²cos(θ)", "p_theta^2 + p_phi^2/sin(theta)^2 + m*omega^2*cos(theta)"),

@@ -75,10 +75,11 @@ def _prime_root(radicand: Element, prime: int, local: bool) -> Element:
 
 
 def _number_root(field: Field, value: Any, prime: int) -> Element:
-    outside, inside = QQ(1) / value.denominator(), 1
+    result = field.number(QQ(1) / value.denominator())
     for base, exponent in prime_powers(value.numerator() * value.denominator() ** (prime - 1)):
-        outside, inside = outside * base ** (exponent // prime), inside * base ** (exponent % prime)
-    return _new_root(field.number(inside), prime, False) * outside
+        result *= base ** (exponent // prime)
+        result *= _new_root(field.number(base), prime, False) ** (exponent % prime) if exponent % prime else 1
+    return result
 
 
 def _new_root(radicand: Element, prime: int, local: bool) -> Element:

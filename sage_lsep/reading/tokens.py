@@ -72,7 +72,7 @@ def _piece(text: str, at: int) -> tuple[str, bool, int]:
 
 
 def _name(text: str, at: int) -> tuple[str, int]:
-    """Read a name. A Greek letter is a name of its own, unless it is an index."""
+    """Read a name. It ends after a subscript, and a Greek letter is a name of its own unless it is an index."""
     name, was_greek = "", False
     while at < len(text):
         if text[at] in SUBSCRIPTS:
@@ -86,7 +86,9 @@ def _name(text: str, at: int) -> tuple[str, int]:
                 return name + index, end + 1
         piece, is_greek, end = _piece(text, at)
         is_index = name.endswith("_") or (name == "p" and is_greek)
-        if not piece or (name and not is_index and (is_greek or (was_greek and piece.isalpha()))):
+        if not piece or (name and text[at - 1] in SUBSCRIPTS):
+            break
+        if name and not is_index and (is_greek or (was_greek and piece.isalpha())):
             break
         name += "_" + piece if name == "p" and is_greek else piece
         was_greek, at = is_greek, end

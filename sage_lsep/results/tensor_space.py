@@ -95,8 +95,8 @@ class LTensorSpace(Result):
             sage: from sage_lsep import NaturalHamiltonian
             sage: NaturalHamiltonian("p_x^2 + p_y^2 + a*x^2 + b*y^2 + (x^2 + y^2)^2").l_tensors().nonzero_conditions()
             []
-            sage: NaturalHamiltonian("p_x^2 + p_y^2 + x^4 + 3*y^4 + b*x^2*y^2").l_tensors().nonzero_conditions()
-            [b != 0]
+            sage: NaturalHamiltonian("p_x^2 + p_y^2 + (x^2 + y^2)^2 + k*x^3").l_tensors().nonzero_conditions()
+            [k != 0]
         """
         return [to_expression(f) != 0 for f in self._solutions.nonzero] if self._context.source.parameters() else []
 

@@ -6,7 +6,19 @@ from functools import cached_property
 
 from ..algebra.factoring import distinct_factors
 from ..algebra.field import Element, Field
-from ..algebra.linear import Echelon, Matrix, Row, Vector, constant_rows, flatten, identity, primitive_factor, scale
+from ..algebra.linear import (
+    Echelon,
+    Matrix,
+    Row,
+    Vector,
+    constant_rows,
+    flatten,
+    identity,
+    primitive_factor,
+    scale,
+    split_monomials,
+    varying_generators,
+)
 from ..algebra.signs import is_stated_nonzero
 from .connection import Connection
 from .model import Model
@@ -39,7 +51,11 @@ class Solutions:
     def tensor(self, position: int) -> Matrix:
         """Return a basis element, free of constant factors."""
         if position not in self._tensors:
-            self._tensors[position] = normalised(self.build(position))
+            tensor = self.build(position)
+            factor = primitive_factor([entry for entry in flatten(tensor) if entry])
+            # In flat space the basis is signed already, by the leading entry of its constant matrix.
+            is_signed = self.model is not None and self.model.is_flat
+            self._tensors[position] = scale(factor if is_signed else factor * _leading_sign(tensor, factor), tensor)
         return self._tensors[position]
 
     @cached_property
@@ -48,19 +64,11 @@ class Solutions:
         return parameter_conditions(self.divisors())
 
 
-def normalised(tensor: Matrix) -> Matrix:
-    """Scale a tensor so that it has no constant factor and most of its largest terms are positive."""
-    entries = [entry for entry in flatten(tensor) if entry]
-    leading = max(entries, key=lambda entry: entry.num.degree() - entry.den.degree())
-    factor = primitive_factor(entries)
-    scaled = (leading * factor).num
-    top = max(
-        scaled.dict().items(),
-        key=lambda item: sum(
-            e for k, e in item[0].sparse_iter() if factor.field.generators[k].mask & factor.field.varying_mask
-        ),
-    )
-    return scale(factor * top[1].sign(), tensor)
+def _leading_sign(tensor: Matrix, factor: Element) -> int:
+    """The sign of the term of highest degree in the coordinates."""
+    leading = max(filter(None, flatten(tensor)), key=lambda entry: entry.num.degree() - entry.den.degree()) * factor
+    terms = split_monomials(leading.fraction()[0], factor.field, varying_generators(factor.field))
+    return int(terms[max(terms, key=lambda monomial: (sum(e for _, e in monomial), monomial))].lc().sign())
 
 
 def only_identity(field: Field, size: int, divisors: Callable[[], Iterable[Element]]) -> Solutions:

@@ -1,0 +1,1 @@
+"""Worked examples. Each is a doctest under ``sage -t``."""

@@ -1,0 +1,55 @@
+"""The code in the README, the docs and the notebook runs, and prints what they show."""
+
+import doctest
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from sage_lsep.cli import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
+def test_python_examples(page):
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
+def test_command_line_examples(page, capsys):
+    for example in "".join(blocks(page, "console")).split("$ sage-lsep ")[1:]:
+        command, expected = example.split("\n", 1)
+        assert main(shlex.split(command)) == 0
+        assert capsys.readouterr().out.split() == expected.split()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r'\]\(([^):]+)\)|src="([^"]+)"', page.read_text(encoding="utf-8"))
+    assert all((page.parent / (link or image)).exists() for link, image in targets)
+
+
+def test_the_survey_runs_as_a_script(monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=":")
+    done = subprocess.run([sys.executable, str(ROOT / "examples" / "survey.py")], capture_output=True, text=True)
+    assert done.stdout.splitlines()[:2] == ["cos(x)*cos(y): separable, cartesian", "x^2*y - y^3/3: not separable"]
+
+
+def test_the_notebook_runs_and_typesets(monkeypatch):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=":")
+    notebook = nbformat.read(ROOT / "examples" / "tutorial.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=600, kernel_name="python3").execute()
+    kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
+    assert kinds.count("text/latex") >= 5 and kinds.count("image/png") == 3
