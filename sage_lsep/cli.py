@@ -4,14 +4,15 @@ import argparse
 import json
 import os
 import sys
+import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from . import __version__
 from .reading.files import decode
-from .runtime.control import exclusive
-from .runtime.errors import InputError, UndecidedError
+from .runtime.control import exclusive, out_of_time, time_limit
+from .runtime.errors import InputError, TimeLimitError, UndecidedError
 from .runtime.limits import MOST_CHARACTERS
 
 ANSWERED, BAD_INPUT, UNDECIDED, NO_SAGE, INTERRUPTED = 0, 2, 3, 4, 130
@@ -152,16 +153,18 @@ def _run(arguments: argparse.Namespace) -> tuple[str, Any, bool]:
     from .results.export import as_json
     from .results.report import as_document, as_text
 
-    hamiltonian = (
-        _example(arguments.example)
-        if text is None
-        else NaturalHamiltonian(text, arguments.coordinates, arguments.momenta, arguments.domain)
-    )
+    start = time.monotonic()
+    with time_limit(arguments.timeout):
+        if text is None:
+            hamiltonian = _example(arguments.example)
+        else:
+            hamiltonian = NaturalHamiltonian(text, arguments.coordinates, arguments.momenta, arguments.domain)
+    timeout = arguments.timeout and max(arguments.timeout - (time.monotonic() - start), 1e-9)
     result: Any
     if arguments.cases:
-        result = hamiltonian.separable_cases(arguments.parameters, arguments.subcases, arguments.timeout)
+        result = hamiltonian.separable_cases(arguments.parameters, arguments.subcases, timeout)
     else:
-        result = (hamiltonian.l_tensors if arguments.tensors else hamiltonian.separate)(timeout=arguments.timeout)
+        result = (hamiltonian.l_tensors if arguments.tensors else hamiltonian.separate)(timeout=timeout)
     is_verdict = not (arguments.cases or arguments.tensors)
     is_answer = result.verdict() != "undecided" if is_verdict else result.is_complete()
     if arguments.json:
@@ -192,6 +195,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _complain(error, BAD_INPUT)
     except UndecidedError as error:
         return _complain(f"undecided: {error}", UNDECIDED)
+    except TimeLimitError as error:
+        return _complain(f"undecided: {out_of_time(error)}", UNDECIDED)
     except ImportError as error:
         return _complain(error, NO_SAGE)
     except KeyboardInterrupt:

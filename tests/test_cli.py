@@ -58,7 +58,6 @@ def test_help_needs_no_sage_and_the_error_says_how_to_get_it():
         (["-p_t^2+p_x^2+x^3"], 0, "coordinates: t, x"),
         ([FAMILY, "--cases"], 0, "b = 6"),
         (["(p_x^2 + p_y^2 + p_z^2)/(1 + x*y + y*z^2)"], 3, "undecided"),
-        (["--example", "anharmonic_oscillator:60", "--timeout", "0.01"], 3, "time limit"),
     ],
 )
 def test_answers_and_exit_codes(run, arguments, code, words):
@@ -80,6 +79,11 @@ def test_answers_and_exit_codes(run, arguments, code, words):
 def test_bad_input_goes_to_standard_error(run, arguments, words):
     status, out, err = run(*arguments)
     assert (status, out) == (2, "") and words in err
+
+
+def test_a_time_limit_covers_the_reading_too(run):
+    status, _, err = run(HENON_HEILES, "--timeout", "1e-9")
+    assert status == 3 and "undecided: the time limit passed" in err
 
 
 def test_file_and_standard_input(run, tmp_path, monkeypatch):

@@ -48,6 +48,8 @@ def element(text, domain=""):
         ("sqrt(sqrt(x^2 + y^2) + x)*sqrt(sqrt(x^2 + y^2) - x) + y", "y < 0"),
         ("sqrt(1 - cos(x)^2) - sin(x)", "0 < x < pi"),
         ("abs(x - y) - (x - y)", "x > 2, y < 1"),
+        ("sqrt(x/y)^2*y - x", ""),
+        ("sqrt(x/(1 + y))*sqrt(x*(1 + y)) - x", "x > 0"),
         ("cos(arctan(x)) - 1/sqrt(1 + x^2)", ""),
         ("0.1*x + 0.2*x - 0.3*x", ""),
     ],

@@ -91,6 +91,20 @@ def test_free_constants_of_the_free_particle():
     }
 
 
+@pytest.mark.parametrize(
+    "text, domain, count",
+    [
+        ("y^2*(p_x^2 + p_y^2)", "y > 0", 9),
+        ("(1 - x^2 - y^2)^2*(p_x^2 + p_y^2)", "x^2 + y^2 < 1", 9),
+        ("p_r^2 + p_s^2/sinh(r)^2", "r > 0", 9),
+        ("p_r^2 + p_s^2/sinh(r)^2 - 1/tanh(r)", "r > 0", 4),
+        ("p_r^2 + p_s^2/sinh(r)^2 + tanh(r)^2", "r > 0", 4),
+    ],
+)
+def test_the_webs_of_the_hyperbolic_plane_in_any_chart(text, domain, count):
+    assert len(webs(NaturalHamiltonian(text, domain=domain))) == count
+
+
 def test_the_recursion_goes_to_any_depth():
     radii = [" + ".join(f"q{i}^2" for i in range(1, k + 1)) for k in (2, 3, 4)]
     text = f"p1^2 + p2^2 + p3^2 + p4^2 + ({radii[2]})^2 + q4^2/(({radii[1]})*({radii[2]})^2)*({radii[1]})"

@@ -16,6 +16,18 @@ EUCLIDEAN = {
 }
 CYLINDERS = {"polar": "circular cylindrical", "parabolic": "parabolic cylindrical", "elliptic": "elliptic cylindrical"}
 GENERIC = {"central": "ellipsoidal", "axial": "paraboloidal", "curved": "sphero-conical"}
+# By the fibre, or else by the number of real roots, whether one has a definite form, and the complex pairs.
+HYPERBOLIC_PLANE: dict[object, str] = {
+    "round": "spherical",
+    "hyperbolic": "equidistant",
+    "flat": "horocyclic",
+    (3, True, 0): "elliptic",
+    (3, False, 0): "hyperbolic",
+    (2, True, 0): "elliptic-parabolic",
+    (2, False, 0): "hyperbolic-parabolic",
+    (1, False, 0): "semicircular-parabolic",
+    (1, False, 1): "semi-hyperbolic",
+}
 SPHEROIDS = {1: "prolate spheroidal", -1: "oblate spheroidal"}
 
 
@@ -89,11 +101,19 @@ def name(tree: Tree) -> str:
         if varying == 1 and family == "central":
             return "conical" if inner == ["sphero-conical"] else f"conical{nested}"
     _, real, pairs = shape(factor.model, splitting.form, factor.orientation)
-    pattern = " ".join([*map(str, real), *["zz*"] * pairs])
     if space in ("Euclidean", "spherical"):
-        return f"rotational {GENERIC[family]} [{pattern}]{nested}"
-    fibres = "".join(f", {_fibre_kind(fibre.factor)} fibre" for fibre in splitting.fibres)
-    return f"{space} {family if family != 'curved' else 'type'} [{pattern}]{fibres}{nested}"
+        return f"rotational {GENERIC[family]} [{' '.join(str(count) for count, _ in real)}]{nested}"
+    fibres = [_fibre_kind(fibre.factor) for fibre in splitting.fibres]
+    if (space, n) == ("hyperbolic", 2):
+        return HYPERBOLIC_PLANE[
+            fibres[0] if fibres else (len(real), max(excess for _, excess in real) == 2 and len(real) > 1, pairs)
+        ]
+    pattern = " ".join([*(f"{count}:{excess}" for count, excess in real), *["zz*"] * pairs])
+    return (
+        f"{space} {family if family != 'curved' else 'type'} [{pattern}]"
+        + "".join(f", {f} fibre" for f in fibres)
+        + nested
+    )
 
 
 def _fibre_kind(factor: Factor) -> str:

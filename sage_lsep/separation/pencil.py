@@ -3,11 +3,15 @@
 from functools import cached_property
 
 from ..algebra import polynomials
+from ..algebra.factoring import factors
 from ..algebra.field import Element
 from ..algebra.linear import Echelon, Matrix, Vector, combine, kernel, sparse
 from ..algebra.ordered_root import sorted_roots
 from ..algebra.samples import base_point
+from ..geometry.space import inertia
 from ..solving.model import Model
+
+Pattern = tuple[tuple[int, int], ...]
 
 
 class Pencil:
@@ -33,22 +37,24 @@ class Pencil:
 
     def roots(self, degree: int | None = None) -> list[tuple[Element, int]]:
         """Return the real roots with their multiplicities, ascending; with ``degree``, of factors up to it."""
-        point = base_point(self.field)
-        factors = [(f, count) for part, count in self.parts for f in polynomials.split(part)]
-        found = [
-            (z, count) for f, count in factors if len(f) - 1 <= (degree or len(f)) for z in polynomials.roots(f, False)
-        ]
-        real = [(z, count) for z, count in found if point(z).imag().contains_zero()]
-        return sorted(real, key=lambda pair: point(pair[0]).real().mid())
+        pieces = [(f, count) for part, count in self.parts for f in polynomials.split(part)]
+        pieces = [(f, count) for f, count in pieces if degree is None or len(f) <= degree + 1]
+        found = [(z, count) for f, count in pieces for z in polynomials.roots(f, together=False)]
+        return [pair for z in _ascending([z for z, _ in found]) for pair in found if pair[0] is z]
 
-    def pattern(self) -> tuple[tuple[int, ...], int]:
-        """Return the multiplicities of the real roots in ascending order, and the number of complex pairs."""
+    def pattern(self) -> tuple[Pattern, int]:
+        """Return the real roots in ascending order, by multiplicity and excess, and the number of complex pairs.
+
+        The excess is the difference between the numbers of positive and negative squares at the root.
+        """
         point = base_point(self.field)
         roots = [
             (z, count) for part, count in self.parts for z in sorted_roots([point.balls(point(c).real()) for c in part])
         ]
-        real = sorted((z.real().mid(), count) for z, count in roots if z.imag().is_zero())
-        return tuple(count for _, count in real), (len(roots) - len(real)) // 2
+        real = sorted(((z.real(), count) for z, count in roots if z.imag().is_zero()), key=lambda pair: pair[0].mid())
+        entries = [[(point(a).real(), point(b).real()) for a, b in zip(*rows)] for rows in zip(self.form, self.unit)]
+        squares = [inertia([[a - z * b for a, b in row] for row in entries]) for z, _ in real]
+        return tuple((count, abs(p - q)) for (_, count), (p, q) in zip(real, squares)), (len(roots) - len(real)) // 2
 
 
 def kind(model: Model, form: Matrix) -> str:
@@ -58,10 +64,36 @@ def kind(model: Model, form: Matrix) -> str:
     return "central" if form[-1][-1] else "axial" if any(form[-1]) else "cartesian"
 
 
-def shape(model: Model, form: Matrix, orientation: int) -> tuple[str, tuple[int, ...], int]:
+def is_round_or_euclidean(model: Model, orientation: int) -> bool:
+    """Tell whether the identity's matrix is definite, so that no member has complex roots or Jordan blocks."""
+    return bool(orientation) and base_point(model.field).sign(model.curvature) * orientation >= 0
+
+
+def collisions(form: Matrix, direction: Matrix, unit: Matrix) -> Vector:
+    """Return the real ``k``, ascending and of degree at most two, at which roots of ``form + k * direction`` meet."""
+    field = form[0][0].field
+    k, z = field.symbol("weight#"), polynomials.unknown(field)
+    echelon = Echelon(field, map(sparse, combine([field.one, k, -z], [form, direction, unit])))
+    minor, variable = field.product(echelon.divisors).fraction()[0], z.fraction()[0]
+    minor //= minor.gcd(minor.derivative(variable))
+    if minor.degree(variable) < 2:
+        return []
+    discriminant = field.polynomial(minor.resultant(minor.derivative(variable), variable))
+    pieces = [f.coefficients(k.generators()[0]) for f, _ in factors(discriminant)[1]] if discriminant else []
+    return _ascending([root for p in pieces if len(p) in (2, 3) for root in polynomials.roots(polynomials.monic(p))])
+
+
+def _ascending(values: Vector) -> Vector:
+    real = [value for value in values if base_point(value.field)(value).imag().contains_zero()]
+    return sorted(real, key=lambda value: base_point(value.field)(value).real().mid())
+
+
+def shape(model: Model, form: Matrix, orientation: int) -> tuple[str, Pattern, int]:
     """Return the kind and the pattern of roots of a tensor, in a form that its negative shares."""
     name = kind(model, form)
     real, pairs = Pencil(form, model.identity).pattern()
+    if is_round_or_euclidean(model, orientation):
+        real = tuple((count, 0) for count, _ in real)  # here the excess says nothing new
     if name == "central":
         return name, real[:: base_point(model.field).sign(form[-1][-1]) * (orientation or 1)], pairs
     return name, tuple(sorted(real)) if name == "cartesian" else min(real, real[::-1]), pairs

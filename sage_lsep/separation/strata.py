@@ -10,28 +10,20 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..algebra.linear import (
-    Echelon,
     Matrix,
-    apply,
     combine,
     flatten,
     independent,
-    kernel,
-    multiply,
-    primitive_factor,
     scale,
-    sparse,
-    transpose,
 )
-from ..algebra.samples import base_point
 from ..runtime.control import stage
 from ..solving.model import Model
 from ..solving.solutions import Solutions
 from .factor import Factor
-from .pencil import Pencil, kind, shape
+from .pencil import Pencil, is_round_or_euclidean, kind, shape
+from .special_members import annihilating, around_collisions, low_rank_members, rank_of, size_of
 
 LARGEST_EXPLORED_DIMENSION = 4
-MOST_SPECIAL_MEMBERS = 40
 MOST_COMBINATIONS = 500
 MEMBERS_OF_ONE_SHAPE = 3
 MOST_BASIS_ELEMENTS = 5
@@ -96,8 +88,10 @@ def _combinations(count: int, dimension: int) -> Iterator[tuple[Sequence[int], S
 def _forms_by_shape(factor: Factor, model: Model, solutions: Solutions) -> Iterator[Matrix]:
     stage("going through the strata")
     span = [model.to_matrix(entries) for entries in solutions.forms]
+    # The basis is taken backwards, so that the last coordinate is the preferred axis.
     special = sorted(
-        _low_rank_members(model, span), key=lambda form: (KINDS.index(kind(model, form)), _rank(form), _size(form))
+        low_rank_members(model, span, span[:0:-1]),
+        key=lambda form: (KINDS.index(kind(model, form)), rank_of(form), size_of(form)),
     )
     ordered = [model.identity, *special, *span[1:]]
     generators = [ordered[k] for k in independent(map(flatten, ordered))][1:]
@@ -120,11 +114,12 @@ def _forms_by_shape(factor: Factor, model: Model, solutions: Solutions) -> Itera
         for subset, weights in subsets
         if subset
     )
+    boundary = () if is_round_or_euclidean(model, factor.orientation) else around_collisions(model, generators, span)
     seen: Counter = Counter()
-    for form in itertools.chain(generators, combinations, special):
+    for form in itertools.chain(generators, combinations, special, boundary):
         key = shape(model, form, factor.orientation)
         # Members of one shape differ if they leave different fibres to split, or if the metric is indefinite.
-        may_differ = not factor.orientation or max(key[1], default=0) > (1 if key[0] == "cartesian" else 2)
+        may_differ = not factor.orientation or max(key[1], default=(0, 0))[0] > (1 if key[0] == "cartesian" else 2)
         finer = (key, _sharing_eigenvectors(model, form, span) if may_differ else None)
         seen[finer] += 1
         if seen[finer] <= (MEMBERS_OF_ONE_SHAPE if may_differ and (factor.forces or not factor.orientation) else 1):
@@ -135,61 +130,4 @@ def _sharing_eigenvectors(model: Model, form: Matrix, span: list[Matrix]) -> tup
     """For each eigenspace, the dimension of the members that have it inside one of their own."""
     pencil = Pencil(form, model.identity)
     nulls = (pencil.null_space(z) for z, _ in pencil.roots(degree=1))
-    return tuple(sorted(len(_annihilating(span, [v for v in null if any(v[: len(model.linear)])])) for null in nulls))
-
-
-def _annihilating(span: list[Matrix], vectors: Matrix) -> list[Matrix]:
-    if not vectors:
-        return span
-    return [
-        combine(weights, span)
-        for weights in kernel(transpose([flatten(apply(form, v) for v in vectors) for form in span]))
-    ]
-
-
-def _rank(form: Matrix) -> int:
-    return len(Echelon(form[0][0].field, map(sparse, form)).rows)
-
-
-def _size(form: Matrix) -> int:
-    return sum(entry.size() + int(abs(entry.num.lc()).height().nbits()) for entry in flatten(form) if entry)
-
-
-def _normalised(form: Matrix) -> Matrix:
-    entries = [entry for entry in flatten(form) if entry]
-    factor = primitive_factor(entries)
-    return scale(factor * (base_point(factor.field).sign(entries[-1] * factor) or 1), form)
-
-
-def _low_rank_members(model: Model, span: list[Matrix]) -> list[Matrix]:
-    """Members of low rank, reached from each basis element by pencils among the members that share its kernel."""
-    found: list[Matrix] = []
-    whole = Echelon(model.field, (sparse(flatten(form)) for form in span))
-
-    def drops(form: Matrix, partners: Sequence[Matrix], ceiling: int) -> list[Matrix]:
-        pencils = [Pencil(form, partner) for partner in partners]
-        for degree in (1, 2):
-            lower = [pencil.at(z) for pencil in pencils for z, _ in pencil.roots(degree)]
-            if lower := [other for other in lower if 0 < _rank(other) < ceiling]:
-                return sorted(lower, key=lambda other: (_rank(other), _size(other)))
-        return []
-
-    def descend(form: Matrix, breadth: int) -> None:
-        form = _normalised(form)
-        if form in found or len(list(independent([flatten(model.identity), flatten(form)]))) < 2:
-            return
-        found.append(form)
-        null, rank = kernel(form), _rank(form)
-        if rank > 1 and null:
-            axes = [axis for v in null if any(axis := apply(model.identity, v))]
-            if len(axes) == 1 and not whole.reduce(sparse(flatten(square := multiply(transpose(axes), axes)))):
-                descend(square, breadth)
-            for lower in drops(form, _annihilating(span, null), rank)[
-                : breadth if len(found) < MOST_SPECIAL_MEMBERS else 1
-            ]:
-                descend(lower, breadth)
-
-    for form in span[:0:-1]:  # backwards, so that the last coordinate is the preferred axis
-        for start in drops(form, [model.identity], len(form) + 1) or [form]:
-            descend(start, 3)
-    return found
+    return tuple(sorted(len(annihilating(span, [v for v in null if any(v[: len(model.linear)])])) for null in nulls))

@@ -1,0 +1,118 @@
+"""Special members of a span of constant matrices: those of low rank, and those with Jordan blocks."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from ..algebra.linear import (
+    Echelon,
+    Matrix,
+    apply,
+    combine,
+    flatten,
+    independent,
+    kernel,
+    multiply,
+    primitive_factor,
+    scale,
+    sparse,
+    transpose,
+)
+from ..algebra.samples import base_point
+from ..solving.model import Model
+from .pencil import Pencil, collisions, kind
+
+MOST_SPECIAL_MEMBERS = 40
+MOST_COLLIDING_PAIRS = 12
+
+
+def rank_of(form: Matrix) -> int:
+    """Return the rank."""
+    return len(Echelon(form[0][0].field, map(sparse, form)).rows)
+
+
+def size_of(form: Matrix) -> int:
+    """Return a measure of complexity."""
+    return sum(entry.size() + int(abs(entry.num.lc()).height().nbits()) for entry in flatten(form) if entry)
+
+
+def _normalised(form: Matrix) -> Matrix:
+    entries = [entry for entry in flatten(form) if entry]
+    factor = primitive_factor(entries)
+    return scale(factor * (base_point(factor.field).sign(entries[-1] * factor) or 1), form)
+
+
+def annihilating(span: list[Matrix], vectors: Matrix) -> list[Matrix]:
+    """Return a basis of the members that send ``vectors`` to zero."""
+    if not vectors:
+        return span
+    return [
+        combine(weights, span)
+        for weights in kernel(transpose([flatten(apply(form, v) for v in vectors) for form in span]))
+    ]
+
+
+def _is_nontrivial(model: Model, form: Matrix) -> bool:
+    return len(list(independent([flatten(model.identity), flatten(form)]))) == 2
+
+
+def low_rank_members(model: Model, span: list[Matrix], starts: Sequence[Matrix]) -> list[Matrix]:
+    """Members of low rank, reached from each start by pencils among the members that share its kernel."""
+    found: list[Matrix] = []
+    whole = Echelon(model.field, (sparse(flatten(form)) for form in span))
+
+    def drops(form: Matrix, partners: Sequence[Matrix], ceiling: int) -> list[Matrix]:
+        pencils = [Pencil(form, partner) for partner in partners]
+        for degree in (1, 2):
+            lower = [pencil.at(z) for pencil in pencils for z, _ in pencil.roots(degree)]
+            if lower := [other for other in lower if 0 < rank_of(other) < ceiling]:
+                return sorted(lower, key=lambda other: (rank_of(other), size_of(other)))
+        return []
+
+    def descend(form: Matrix, breadth: int) -> None:
+        form = _normalised(form)
+        if form in found or not _is_nontrivial(model, form):
+            return
+        found.append(form)
+        null, rank = kernel(form), rank_of(form)
+        if rank > 1 and null:
+            axes = [axis for v in null if any(axis := apply(model.identity, v))]
+            if len(axes) == 1 and not whole.reduce(sparse(flatten(square := multiply(transpose(axes), axes)))):
+                descend(square, breadth)
+            for lower in drops(form, annihilating(span, null), rank)[
+                : breadth if len(found) < MOST_SPECIAL_MEMBERS else 1
+            ]:
+                descend(lower, breadth)
+
+    for form in starts:
+        for start in drops(form, [model.identity], len(form) + 1) or [form]:
+            descend(start, 3)
+    return found
+
+
+def around_collisions(model: Model, generators: list[Matrix], span: list[Matrix]) -> Iterator[Matrix]:
+    """Members with Jordan blocks and on either side of them, and the members of low rank that they lead to."""
+    one, starts = model.field.one, []
+    pairs = sorted(itertools.combinations(generators, 2), key=lambda pair: kind(model, pair[0]) != kind(model, pair[1]))
+    for form, direction in pairs[:MOST_COLLIDING_PAIRS]:
+        weights = collisions(form, direction, model.identity)
+        between = [(a + b) / 2 for a, b in itertools.pairwise(weights)]
+        outside = [*(w - 1 for w in weights[:1]), *(w + 1 for w in weights[-1:])]
+        starts += [combine([one, weight], [form, direction]) for weight in (*weights, *between, *outside)]
+    special = low_rank_members(model, span, starts)
+    yield from (member for member in (*starts, *special) if _is_nontrivial(model, member))
+    null = [
+        f
+        for f in special
+        if rank_of(f) == 1
+        and [count for _, count in Pencil(f, model.identity).parts] == [model.dimension + (not model.is_flat)]
+    ]
+    for form in null[:2]:
+        partners = [*generators, *annihilating(span, [apply(_raising(model), next(filter(any, form)))])]
+        sums = (combine([one, one * w], [partner, form]) for partner in partners for w in (0, 1, -1))
+        yield from (member for member in sums if _is_nontrivial(model, member))
+
+
+def _raising(model: Model) -> Matrix:
+    """The matrix that turns a row of a constant matrix into a vector of the pencil."""
+    padding = [model.field.zero] * model.is_flat
+    return [[*row, *padding] for row in model.gram] + [padding * (model.dimension + 1)] * model.is_flat
