@@ -11,6 +11,7 @@ from sage_lsep.algebra.calculus import antiderivative, antiderivative_by_ansatz
 from sage_lsep.algebra.convert import read_into_field, to_element
 from sage_lsep.algebra.display import to_expression
 from sage_lsep.algebra.field import Field
+from sage_lsep.algebra.ordered_root import ordered_root
 from sage_lsep.algebra.samples import is_nonzero
 from sage_lsep.algebra.signs import add_fact, sign
 from sage_lsep.algebra.terms import difference, to_sage
@@ -23,8 +24,8 @@ PLANE = "(p_x^2 + p_y^2)/2 + "
 
 def element(text, domain=""):
     def read(field):
-        for sides in parse_inequalities(domain):
-            add_fact(to_element(field, difference(*sides), local=False))
+        for larger, smaller, _ in parse_inequalities(domain):
+            add_fact(to_element(field, difference(larger, smaller), local=False))
         return to_element(field, parse(text), local=False)
 
     return read_into_field(lambda: Field(["x", "y"]), read)
@@ -178,6 +179,11 @@ def test_maxima_integrates_what_the_ansatz_cannot():
     x = integrand.field.coordinates[0]
     assert antiderivative_by_ansatz(integrand, x) is None
     assert str(to_expression(antiderivative(integrand, x))) == "arctan(x)"
+
+
+def test_large_and_close_roots_are_ordered():
+    values = [ordered_root(k, 0, 648810, -1611, 1).n() for k in (1, 2, 3)]
+    assert values == pytest.approx([0, 801, 810])
 
 
 def test_large_systems():

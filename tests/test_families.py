@@ -113,6 +113,18 @@ def test_the_list_agrees_with_the_verdict_on_a_grid():
         assert covered == (member.separate().verdict() == "separable"), values
 
 
+def test_inequalities_are_stated_and_their_boundary_is_searched():
+    assert listing("(p_x^2 + a*p_y^2)/2 + x*y") == ["a > 0: cartesian"]
+    cases = NaturalHamiltonian("(p_x^2 - p_y^2)/2 + a*(x^2 + y^2) + b*x*y").separable_cases()
+    assert [str(case.conditions()) for case in cases] == ["[4*a^2 - b^2 > 0]", "[a == 0, b == 0]"]
+    assert cases.is_complete() and not any(case.holds_at({"a": 1, "b": 2}) for case in cases)
+
+
+def test_a_closed_inequality_keeps_its_boundary():
+    assert listing(PLANE + "a*x*y^3 + x^4", domain="a >= 0") == ["a = 0: cartesian"]
+    assert listing(PLANE + "a*x*y^3 + x^4", domain="a > 0") == []
+
+
 def test_unlisted_parameters_stay_generic():
     assert listing(PLANE + "A*x^2 + y^2 + a*x^2*y + b*y^3", ["b"]) == ["b = 2*a: parabolic"]
 

@@ -62,6 +62,8 @@ def test_a_sage_expression_with_an_arbitrary_function_and_a_domain():
         ("p2^2 + p10^2 + q10", "(q2, q10)", "(p2, p10)"),
         ("p_phi^2/r^2 + p_r^2 + phi0 + psi", "(r, phi)", "(p_r, p_phi)"),
         ("px^2 + py^2 + x*pressure", "(x, y)", "(px, py)"),
+        ("pr^2 + pth^2/r^2", "(r, th)", "(pr, pth)"),
+        ("p_th^2 + p_ph^2 + cos(ph)*th + pa", "(th, ph)", "(p_th, p_ph)"),
         ("p1^2 + p2^2 + x1*x2", "(x1, x2)", "(p1, p2)"),
     ],
 )
@@ -94,6 +96,7 @@ def test_pairing_by_name(text, coordinates, momenta):
         (KINETIC + r"\frac{x}{2}", "LaTeX"),
         (KINETIC + "erf(x)", "erf is not supported"),
         (KINETIC + "1/(x - x)", "infinite or undefined"),
+        (KINETIC + "atan2(0, 0)", "infinite or undefined"),
         (KINETIC + "sqrt(-1 - x^2)", "must be positive"),
         (KINETIC + "x\ny", "between two lines"),
         (KINETIC + "__import__('os')", "unexpected character"),

@@ -36,6 +36,17 @@ def test_an_indefinite_metric_can_have_an_integral_and_no_web(text, words):
     Oracle(hamiltonian).check_integrals(result.integrals())
 
 
+def test_a_surface_whose_tensors_all_have_jordan_blocks():
+    hamiltonian = NaturalHamiltonian("p_u*p_v + u^3")
+    assert hamiltonian.l_tensors().dimension() > 2 and hamiltonian.separate().verdict() == "not separable"
+
+
+def test_a_curved_surface_keeps_webs_of_one_name():
+    assert [web.name() for web in NaturalHamiltonian("(p_x^2 + p_y^2)/(4*x^2 + y^2 + 1)").separate().webs()] == [
+        "Liouville"
+    ] * 2
+
+
 def test_the_region_of_a_web_is_stated():
     hamiltonian = NaturalHamiltonian("p_x*p_y + p_z^2/2 - 5*x^4/8 + 5*x^2*y/2 + x*z^2/2 - y^2/2")
     (web,) = hamiltonian.separate().webs()

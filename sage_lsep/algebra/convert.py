@@ -8,7 +8,7 @@ from ..runtime.errors import InputError
 from ..runtime.limits import MOST_TERMS
 from ..runtime.sage import QQ
 from . import polynomials, transcendental
-from .field import Element, Field
+from .field import Element, Field, Generator
 from .linear import split_monomials
 from .radicals import power
 from .signs import add_fact, required_sign
@@ -125,6 +125,11 @@ class Substitution:
         self.field = pairs[0][0].field
         self._mask = sum(symbol.mask for symbol, _ in pairs)
         self._images = {symbol.generators()[0].index: image for symbol, image in pairs}
+
+    def knowing(self, generator: Generator, image: Element) -> "Substitution":
+        """Use ``image`` for a generator, in place of the one that its arguments would give."""
+        self._images[generator.index] = image
+        return self
 
     def __call__(self, element: Element) -> Element:
         field = self.field

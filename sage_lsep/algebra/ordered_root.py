@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..runtime.sage import BuiltinFunction, ComplexBallField, Expression, PolynomialRing, RealField, latex
+from ..runtime.sage import QQ, BuiltinFunction, ComplexBallField, Expression, PolynomialRing, RealField, latex
 
 
 def sorted_roots(coefficients: Sequence[Any]) -> list[Any]:
     """Return balls around the simple roots of a polynomial (constant term first), real ones first, ascending."""
     balls = coefficients[0].parent()
-    polynomial = PolynomialRing(balls, "z")(list(coefficients))
-    roots = polynomial.roots(multiplicities=False)
+    # Arb's iteration starts near the unit circle and takes few steps, so the roots are moved there first.
+    degree, top = len(coefficients) - 1, coefficients[-1]
+    radius = max(abs((c / top).mid()) ** (QQ(1) / (degree - k)) for k, c in enumerate(coefficients[:-1]))
+    size = QQ(2) ** (radius.log2().round() if 0 < radius < float("inf") else 0)
+    polynomial = PolynomialRing(balls, "z")([c * size ** (k - degree) for k, c in enumerate(coefficients)])
+    roots = [root * size for root in polynomial.roots(multiplicities=False)]
     if all(c.imag().is_zero() for c in coefficients):
         roots = [balls(r.real()) if _is_own_conjugate(r, roots) else r for r in roots]
     return sorted(roots, key=lambda r: (not r.imag().is_zero(), r.real().mid(), r.imag().mid()))

@@ -130,7 +130,7 @@ def _share_factor(first: Element, second: Element) -> bool:
         return False
     if second.is_rational():
         content = rational_content(a)
-        return bool((content.numerator() * content.denominator()).gcd(second.rational().numerator()) > 1 or b == 1)
+        return bool((content.numerator() * content.denominator()).gcd(second.rational().numerator()) > 1)
     return bool(first.mask & second.mask) and not a.gcd(b).is_constant()
 
 

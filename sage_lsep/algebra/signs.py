@@ -214,8 +214,3 @@ def _is_positive_combination(target: Any, columns: Sequence[Any]) -> bool:
     used = [k for k, weight in enumerate(solution.x) if weight > 1e-12]
     reduced = matrix(QQ, [[row[k] for k in (*used, -1)] for row in rows]).echelon_form(algorithm="classical")
     return len(used) not in reduced.pivots() and all(row[-1] >= 0 for row in reduced.rows())
-
-
-def is_stated_nonzero(polynomial: Element) -> bool:
-    """Tell whether the domain itself says that ``polynomial`` is positive or negative."""
-    return bool(_stated_sign(polynomial))

@@ -202,8 +202,11 @@ def _from_number(value: Any) -> Term:
     parent = value.parent() if hasattr(value, "parent") else None
     if isinstance(value, int) or (parent is not None and parent.is_exact() and value in QQ):
         return number(Fraction(int(QQ(value).numerator()), int(QQ(value).denominator())))
-    if parent is not None and parent.is_exact() and hasattr(value, "minpoly") and value.imag() == 0:
-        return _from_algebraic(value)
+    if parent is not None and parent.is_exact() and hasattr(value, "minpoly"):
+        if value.imag() == 0:
+            return _from_algebraic(value)
+        unit = Term("pow", (number(-1), number(Fraction(1, 2))))
+        return Term("add", (_from_number(value.real()), Term("mul", (_from_number(value.imag()), unit))))
     try:
         # Fifteen digits are what a double keeps of a typed decimal; arithmetic spoils the rest.
         is_double = parent is None or parent.precision() <= 53

@@ -64,6 +64,8 @@ def arbitrary(name: str, derivatives: tuple[int, ...], args: Sequence[Element]) 
 def angle(head: str, args: Sequence[Element]) -> Element:
     """Return ``arcsin``, ``arccos``, ``arctan`` or ``arctan2`` of ``args``."""
     x = args[0]
+    if not any(args) and head == "arctan2":
+        raise ZeroDivisionError("the angle of the origin")
     if not x and head != "arctan2":
         return pi(x.field) / 2 if head == "arccos" else x
 

@@ -3,13 +3,15 @@
 import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..algebra.convert import to_element
 from ..algebra.display import to_expression, to_term
-from ..algebra.field import Field, Generator
+from ..algebra.field import Element, Field, Generator
 from ..algebra.linear import Vector, flatten
 from ..algebra.samples import base_point, find_point, is_nonzero
+from ..algebra.signs import open_condition, sign
 from ..algebra.terms import Term, difference, from_sage, number, sage_symbol, to_sage
 from ..geometry.space import System
 from ..runtime import worker
@@ -32,11 +34,29 @@ class Case:
     values: Values
     decision: Decision
 
+    @cached_property
+    def region(self) -> Vector:
+        """What must be positive for a web to be real: nothing, if one of the webs always is."""
+        if not any(web.region() for web in self.decision.webs(survey=False) if not web.signs):
+            return []
+        regions = [[c for c in web.region() if c not in web.signs] for web in self.decision.webs()]
+        return min(regions, key=lambda region: (sum(c.is_constant() for c in region), len(region)))
+
+    @property
+    def signs(self) -> Vector:
+        """The inequalities among the parameters alone."""
+        return [condition for condition in self.region if condition.is_constant()]
+
     def lies_in(self, other: "Case") -> bool:
-        """Tell whether the equations of ``other`` hold on this case."""
-        field = self.decision.system.space.field
-        terms = (difference(*sides).replace_symbols(self.values) for sides in other.equations)
-        return not any(is_nonzero(to_element(field, term)) for term in terms)
+        """Tell whether the conditions of ``other`` hold on this case."""
+
+        def here(term: Term) -> Element:
+            return to_element(self.decision.system.space.field, term.replace_symbols(self.values))
+
+        if any(is_nonzero(here(difference(*sides))) for sides in other.equations):
+            return False
+        inherited = [here(to_term(condition)) for condition in other.signs]
+        return all(c and (sign(c) > 0 or open_condition(c) in self.signs) for c in inherited)
 
 
 def check_rational(system: System, names: Sequence[str]) -> None:
@@ -107,7 +127,7 @@ class Family:
             [sum(k * c * x ** (k - 1) for k, c in enumerate(e) if k)] for x, e in form
         ]
         loci: list[list[Any]] = []
-        separable, real = [], 0
+        separable, real, is_open = [], 0, False
         for positions in itertools.product(*(range(1, len(equation)) for _, equation in form)):
             try:
                 member = self._member(form, positions)
@@ -117,20 +137,24 @@ class Family:
                 values, system = member
                 symbols = [f"Q{k + 1}" for k in system.space.indices]
                 decision = Decision(system, solve(system.space, system.forces), symbols)
+                is_restricted = decision.verdict == SEPARABLE and bool(Case([], values, decision).region)
+                is_open |= is_restricted
                 if decision.verdict == SEPARABLE:
                     separable.append((values, decision))
+                    if is_restricted and decision.solutions.size > 2 and Case([], values, decision).signs:
+                        self._note_gap(prime, "outside the stated inequalities another L-tensor may give a web")
                 elif decision.verdict == UNDECIDED:
                     self._note_gap(prime, decision.reason)
                 elif decision.is_regional:
                     self._note_gap(prime, "separation is excluded only where the metric is definite")
-                if decision.verdict != SEPARABLE or self.subcases:
+                if decision.verdict != SEPARABLE or self.subcases or is_restricted:
                     free = [system.space.field.symbol(name) for name in self.names if name not in values]
                     loci += (self._equations(locus) for locus in Loci(decision, free) if free)
             except UndecidedError as error:
                 self._note_gap(prime, str(error))
         is_whole = 0 < real == len(separable)
         self._record(prime, form, separable, is_whole)
-        return loci + boundary, is_whole and self._is_all_of(form, real)
+        return loci + boundary, is_whole and not is_open and self._is_all_of(form, real)
 
     @staticmethod
     def _is_all_of(form: Sequence[tuple[Any, list[Any]]], real: int) -> bool:

@@ -42,7 +42,7 @@ def draw(
     page = _Page(_window(window, canvas, trace))
     here = {**parameters, **canvas.to_chart(page.s, page.t)}
     page.mask = (
-        sum(numpy.where(compute(a, here) > compute(b, here), 0, numpy.nan) for a, b in source.domain) + 0 * page.s
+        sum(numpy.where(compute(a, here) > compute(b, here), 0, numpy.nan) for a, b, _ in source.domain) + 0 * page.s
     )
     picture = Graphics()
     potential = compute(source.term, {**here, **dict.fromkeys(source.momenta, 0.0)})

@@ -10,7 +10,7 @@ from ..runtime.limits import LARGEST_DIMENSION
 from .syntax import parse
 from .tokens import GREEK
 
-USUAL_ORDER = "t x y r rho chi theta phi psi xi eta u v w z".split()
+USUAL_ORDER = "t x y r rho chi theta th phi ph psi xi eta u v w z".split()
 ADVICE = "name them as q1, p1 or as x, p_x, or give the coordinates and the momenta"
 
 
@@ -59,12 +59,15 @@ def _coordinate(momentum: str, symbols: Sequence[str]) -> str | None:
         return present[0]
     # The coordinate is ignorable. A longer name without an underscore is more likely a parameter.
     stem = options[0].rstrip("0123456789")
-    return options[0] if len(momentum) > 1 and ("_" in momentum or len(stem) == 1 or stem in GREEK) else None
+    return options[0] if len(momentum) > 1 and ("_" in momentum or len(stem) <= 3 or stem in GREEK) else None
 
 
 def _infer(symbols: Sequence[str]) -> dict[str, str]:
     for letter in "pP":
         pairs = {name: q for name in symbols if name[0] == letter and (q := _coordinate(name, symbols))}
+        pairs = {p: q for p, q in pairs.items() if p not in pairs.values()}
+        if any("_" in p for p in pairs):  # beside p_x, a name such as pa needs its coordinate to count as a momentum
+            pairs = {p: q for p, q in pairs.items() if "_" in p or q in symbols or q[-1].isdigit()}
         pairs = {p: q for p, q in pairs.items() if len(p) > 1} or pairs
         if pairs:
             return pairs

@@ -47,10 +47,11 @@ def _read(field: Field, term: Term) -> Element:
 
 
 def _state_domain(field: Field, domain: Sequence[Inequality]) -> None:
-    for larger, smaller in domain:
+    for larger, smaller, is_strict in domain:
         positive = _read(field, larger) - _read(field, smaller)
         try:
-            add_fact(positive)
+            if positive or is_strict:
+                add_fact(positive)
         except UndefinedError:
             raise UndefinedError(f"the domain is empty: {_shown(larger)} > {_shown(smaller)} cannot hold") from None
 

@@ -12,7 +12,7 @@ from .syntax import Inequality, parse, parse_inequalities
 
 
 class Source(NamedTuple):
-    """``domain`` holds pairs of a larger and a smaller term."""
+    """The Hamiltonian, its variables and its domain."""
 
     term: Term
     coordinates: list[str]
@@ -27,12 +27,12 @@ class Source(NamedTuple):
         """Return the member of the family with these values of some parameters."""
         return self._replace(
             term=self.term.replace_symbols(values),
-            domain=[(a.replace_symbols(values), b.replace_symbols(values)) for a, b in self.domain],
+            domain=[(a.replace_symbols(values), b.replace_symbols(values), strict) for a, b, strict in self.domain],
         )
 
     def inequalities(self) -> list[Any]:
         """Return the domain as Sage relations."""
-        return [to_sage(larger) > to_sage(smaller) for larger, smaller in self.domain]
+        return [(operator.gt if strict else operator.ge)(to_sage(a), to_sage(b)) for a, b, strict in self.domain]
 
     def functions(self) -> list[str]:
         """Return the names of the arbitrary functions."""
@@ -80,13 +80,13 @@ def read_domain(domain: Any, coordinates: Sequence[str]) -> list[Inequality]:
     for item in items:
         if isinstance(item, str):
             found += [
-                (_with_exponentials(a, coordinates), _with_exponentials(b, coordinates))
-                for a, b in parse_inequalities(item)
+                (_with_exponentials(a, coordinates), _with_exponentials(b, coordinates), strict)
+                for a, b, strict in parse_inequalities(item)
             ]
         elif isinstance(item, Expression) and item.operator() in (operator.gt, operator.ge, operator.lt, operator.le):
             sides = item.operands() if item.operator() in (operator.gt, operator.ge) else item.operands()[::-1]
             if not any(side.is_infinity() for side in sides):
-                found.append((from_sage(sides[0]), from_sage(sides[1])))
+                found.append((from_sage(sides[0]), from_sage(sides[1]), item.operator() in (operator.gt, operator.lt)))
         else:
             raise InputError(f"the domain takes inequalities, such as 'r > 0', not {item!r}")
     return found
@@ -102,7 +102,7 @@ def read_source(hamiltonian: Any, coordinates: Any, momenta: Any, domain: Any) -
         check_run_together(source.parameters(), q + p)
     if clashes := set(source.functions()) & {*q, *p}:
         raise InputError(f"{min(clashes)} is both a variable and a function; write {min(clashes)}*(...) for a product")
-    if inside := {name for sides in source.domain for side in sides for name in side.symbols()} & set(p):
+    if inside := {name for a, b, _ in source.domain for side in (a, b) for name in side.symbols()} & set(p):
         raise InputError(f"the domain restricts coordinates and parameters, not the momentum {min(inside)}")
     return source
 

@@ -27,7 +27,7 @@ UNSUPPORTED = (
     "arccot acot arcsec asec arccsc acsc arccoth acoth norm conjugate"
 ).split()
 CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
-Inequality = tuple[Term, Term]  # the larger side first
+Inequality = tuple[Term, Term, bool]  # the larger side, the smaller one, and whether it is strict
 INFINITIES = ("oo", "inf", "infinity", "Infinity")
 
 
@@ -303,5 +303,5 @@ def parse_inequalities(text: str) -> list[Inequality]:
                 larger, smaller = (
                     _Translator(text, side).run() for side in ((left, right) if sign.kind == ">" else (right, left))
                 )
-                found.append((larger, smaller))
+                found.append((larger, smaller, sign.value in "<>"))
     return found

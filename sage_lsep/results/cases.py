@@ -55,12 +55,11 @@ class SeparableCase(Result):
 
     @classmethod
     def _of(cls, source: Source, names: list[str], case: Case, survey: bool) -> "SeparableCase":
-        webs = case.decision.webs(survey)
-        regions = [[to_expression(c) > 0 for c in web.region() if c.is_constant()] for web in webs if not web.signs]
         summary = {
-            "webs": sorted(web.name for web in webs),
+            "webs": sorted({web.name for web in case.decision.webs(survey)}),
             "dimension": case.decision.solutions.dimension,
-            "signs": min(regions, key=len, default=[]),
+            "signs": [to_expression(condition) > 0 for condition in case.signs],
+            "is_regional": len(case.region) > len(case.signs),
         }
         return cls(source, names, case.equations, case.values, summary)
 
@@ -107,19 +106,22 @@ class SeparableCase(Result):
             raise UndecidedError(f"the conditions hold, but this member is undecided: {member.decision.reason}")
         return member.decision.verdict == SEPARABLE
 
+    def _webs_in_words(self) -> str:
+        return ", ".join(self.web_names()) + " (where its eigenvalues are real)" * self._summary["is_regional"]
+
     def _rows(self) -> list[list[list[Any]]]:
         """Rows of the table; long conditions get one each."""
         dimension, conditions = self._summary["dimension"], self.conditions()
         groups = [conditions] if len(str(conditions)) < LONGEST_CELL else [[condition] for condition in conditions]
         first = [
             listed(groups[0], "always"),
-            [", ".join(self.web_names())],
+            [self._webs_in_words()],
             [str(dimension) if dimension > 0 else "infinite"],
         ]
         return [first, *([["  and ", *group], [], []] for group in groups[1:])]
 
     def _lines(self) -> list[Line]:
-        return [line(*listed(self.conditions(), "always"), f": {', '.join(self.web_names())}")]
+        return [line(*listed(self.conditions(), "always"), f": {self._webs_in_words()}")]
 
     def _state(self) -> list[Any]:
         return [self._source, self._names, self._equations, self._values, self._summary]

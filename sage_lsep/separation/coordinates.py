@@ -55,18 +55,28 @@ def _multiples(shifted: Element, in_units_of_length: Element) -> Iterator[Elemen
     yield from (positive_here(in_units_of_length), shifted, shifted / 2)
 
 
-def on_curve(factor: Factor, radius: Element) -> Element:
-    """Return a coordinate on a factor of dimension one; ``radius`` clears the warping from its functions."""
+def on_curve(factor: Factor, radius: Element) -> Iterator[Element]:
+    """Yield coordinates on a factor of dimension one; ``radius`` clears the warping from its functions."""
     if factor.own_coordinates:
-        return factor.coordinates[factor.own_coordinates[0]]
-    if factor.model is None:
-        row = min((row for row in factor.projector if any(row)), key=lambda row: sum(entry.size() for entry in row))
-        length = sqrt(positive_here(factor.inner(row, row)))
-        return potential_of([entry / length for entry in row], factor.coordinates)
-    if factor.model.is_flat:
+        yield factor.coordinates[factor.own_coordinates[0]]
+    elif factor.model is None:
+        yield from _from_arc_length(factor)
+    elif factor.model.is_flat:
         line = factor.model.linear[0]
-        return line * (base_point(factor.field).sign(next(filter(None, gradient(line, factor.coordinates)))) or 1)
-    return _on_conic(factor.model, radius)
+        yield line * (base_point(factor.field).sign(next(filter(None, gradient(line, factor.coordinates)))) or 1)
+    else:
+        yield _on_conic(factor.model, radius)
+
+
+def _from_arc_length(factor: Factor) -> Iterator[Element]:
+    row = min((row for row in factor.projector if any(row)), key=lambda row: sum(entry.size() for entry in row))
+    length = sqrt(positive_here(factor.inner(row, row)))
+    arc = potential_of([entry / length for entry in row], factor.coordinates)
+    last = arc.generators()[-1]
+    if last.head == "arctan" and (arc / factor.field.element(last)).is_constant():
+        yield transcendental.angle("arctan2", [last.args[0].numerator(), last.args[0].denominator()])
+    yield arc * primitive_factor([arc])
+    yield from with_same_level_sets(arc, factor.coordinates)
 
 
 def _on_conic(model: Model, radius: Element) -> Element:

@@ -9,8 +9,9 @@ from functools import cached_property
 
 from ..algebra.calculus import gradient
 from ..algebra.field import Element, Field
-from ..algebra.linear import Matrix, Vector, apply, identity, inverse, multiply, sparse, transpose
+from ..algebra.linear import Echelon, Matrix, Vector, apply, identity, inverse, multiply, sparse, transpose
 from ..algebra.samples import Point, base_point
+from ..algebra.signs import sign
 from ..geometry.space import Space, System, inertia
 from ..solving.model import Model
 from ..solving.solutions import Solutions
@@ -57,6 +58,12 @@ class Factor:
         """+1 or -1 if the metric is positive or negative definite at the base point, and 0 otherwise."""
         positive, negative = self.inertia()
         return (positive == self.dimension) - (negative == self.dimension)
+
+    @cached_property
+    def is_definite_throughout(self) -> bool:
+        """Whether the metric is proved to be definite on the whole domain, for all values of the parameters."""
+        pivots = Echelon(self.field, map(sparse, self.cometric), leftmost=True).divisors
+        return bool(self.orientation) and all(map(sign, pivots))
 
     def solutions(self) -> Solutions:
         """Return the L-tensors of this factor, as tensors on the whole space."""

@@ -64,12 +64,24 @@ def with_same_level_sets(function: Element, coordinates: Vector) -> Iterator[Ele
     slope = gradient(function, coordinates)
     arguments = [a for g in function.generators() if g.head != "pow" for a in g.args if not a.is_constant()]
     inner = [a for a in arguments if _are_parallel(gradient(a, coordinates), slope)]
-    seen: Vector = []
+    seen = list(_with_same_radical(function, slope, coordinates))
+    yield from seen
     for source in (*inner, function):
         for candidate in itertools.chain(_crossings(source, coordinates), [source] * (source is not function)):
             if candidate not in seen and _are_parallel(gradient(candidate, coordinates), slope):
                 seen.append(candidate)
                 yield candidate
+
+
+def _with_same_radical(function: Element, slope: Vector, coordinates: Vector) -> Iterator[Element]:
+    """The root of a quadratic is its radical plus a rational function: try a polynomial of degree two."""
+    field = function.field
+    radicals = [field.element(g) for g in function.generators() if g.head == "pow" and g.mask & field.varying_mask]
+    if radicals and len(coordinates) == 2:
+        monomials = [a * b for a, b in itertools.combinations_with_replacement([field.one, *coordinates], 2)][1:]
+        terms = [*monomials, field.product(radicals)]
+        wedges = [[f.diff(coordinates[0]) * slope[1] - f.diff(coordinates[1]) * slope[0]] for f in terms]
+        yield from (dot(weights, terms) for weights in relations(wedges) if weights[-1])
 
 
 def _crossings(function: Element, coordinates: Vector) -> Iterator[Element]:

@@ -131,4 +131,5 @@ class Coordinate:
             roots: Vector = []
             with suppress(ZeroDivisionError, InputError, UndecidedError):
                 roots = solve_for(Substitution(fixed)(equation) if fixed else equation, x)
-            yield from (Substitution([*fixed, (x, root)]) for root in roots if base_point(self.field).sign(root))
+            for line in (Substitution([*fixed, (x, root)]) for root in roots if base_point(self.field).sign(root)):
+                yield line if self._angle is None else line.knowing(self._angle, self.symbol)

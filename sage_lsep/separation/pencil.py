@@ -9,6 +9,7 @@ from ..algebra.linear import Echelon, Matrix, Vector, combine, kernel, sparse
 from ..algebra.ordered_root import sorted_roots
 from ..algebra.samples import base_point
 from ..geometry.space import inertia
+from ..runtime.errors import UndecidedError
 from ..solving.model import Model
 
 Pattern = tuple[tuple[int, int], ...]
@@ -48,9 +49,11 @@ class Pencil:
         The excess is the difference between the numbers of positive and negative squares at the root.
         """
         point = base_point(self.field)
-        roots = [
-            (z, count) for part, count in self.parts for z in sorted_roots([point.balls(point(c).real()) for c in part])
-        ]
+        values = [([point.balls(point(c).real()) for c in part], count) for part, count in self.parts]
+        try:
+            roots = [(z, count) for part, count in values for z in sorted_roots(part)]
+        except ValueError:
+            raise UndecidedError("the roots of a constant matrix could not be told apart") from None
         real = sorted(((z.real(), count) for z, count in roots if z.imag().is_zero()), key=lambda pair: pair[0].mid())
         entries = [[(point(a).real(), point(b).real()) for a, b in zip(*rows)] for rows in zip(self.form, self.unit)]
         squares = [inertia([[a - z * b for a, b in row] for row in entries]) for z, _ in real]

@@ -3,7 +3,9 @@
 import itertools
 from dataclasses import dataclass, field
 
+from ..algebra.linear import characteristic, combine
 from ..algebra.samples import base_point
+from ..algebra.signs import sign
 from ..runtime.errors import UndecidedError
 from .factor import Factor
 from .names import variants
@@ -20,6 +22,8 @@ class Search:
     """What the recursion found on one factor. It is filled in as the work goes, so it survives a time limit."""
 
     webs: dict[str, Tree] = field(default_factory=dict)
+    # Without a model, names do not tell families apart, so each further basis element keeps its web.
+    namesakes: list[tuple[str, Tree]] = field(default_factory=list)
     partial: list[Tree] = field(default_factory=list)
     obstacle: str = ""
     # No L-tensor leads to a web. In constant curvature and in two dimensions, that excludes every web.
@@ -51,7 +55,25 @@ def explore(factor: Factor, every_web: bool, found: Search | None = None) -> Sea
         is_surveyed = every_web and factor.dimension <= LARGEST_EXPLORED_DIMENSION
         if found.is_exhausted and (not is_surveyed or len(found.partial) >= MOST_PARTIAL_SPLITTINGS):
             break
+    if (
+        not found.webs
+        and factor.dimension == 2
+        and solutions.is_complete
+        and solutions.size > 2
+        and _is_never_real(factor)
+    ):
+        found.is_exhausted = True
+        found.obstacle = "every non-trivial L-tensor has a Jordan block or complex eigenvalues"
     return found
+
+
+def _is_never_real(surface: Factor) -> bool:
+    """Whether the discriminant of the general L-tensor of a surface is nowhere positive."""
+    solutions = surface.solutions()
+    weights = [surface.field.symbol(f"weight#{k}") for k in range(1, solutions.size)]
+    _, trace, determinant = characteristic(combine(weights, [solutions.tensor(k) for k in range(1, solutions.size)]), 2)
+    discriminant = trace**2 - determinant * 4
+    return not discriminant or sign(discriminant) < 0
 
 
 def follow(factor: Factor, member: Member) -> Search:
@@ -98,3 +120,12 @@ def _record(tree: Tree, found: Search) -> None:
     for name, conditions in variants(tree):
         if name not in found.webs or (not conditions and dict(variants(found.webs[name]))[name]):
             found.webs[name] = tree
+        elif _is_further_basis_element(tree.splitting, [found.webs[name], *(other for _, other in found.namesakes)]):
+            found.namesakes.append((name, tree))
+
+
+def _is_further_basis_element(splitting: Splitting, known: list[Tree]) -> bool:
+    solutions = splitting.factor.solutions()
+    if splitting.factor.model is not None or any(tree.splitting.tensor is splitting.tensor for tree in known):
+        return False
+    return any(splitting.tensor is solutions.tensor(k) for k in range(solutions.size))

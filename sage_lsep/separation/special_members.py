@@ -10,6 +10,7 @@ from ..algebra.linear import (
     combine,
     flatten,
     independent,
+    inverse,
     kernel,
     multiply,
     primitive_factor,
@@ -75,9 +76,9 @@ def low_rank_members(model: Model, span: list[Matrix], starts: Sequence[Matrix])
         found.append(form)
         null, rank = kernel(form), rank_of(form)
         if rank > 1 and null:
-            axes = [axis for v in null if any(axis := apply(model.identity, v))]
-            if len(axes) == 1 and not whole.reduce(sparse(flatten(square := multiply(transpose(axes), axes)))):
-                descend(square, breadth)
+            for projector in _projectors(model, null):
+                if not whole.reduce(sparse(flatten(projector))):
+                    descend(projector, breadth)
             for lower in drops(form, annihilating(span, null), rank)[
                 : breadth if len(found) < MOST_SPECIAL_MEMBERS else 1
             ]:
@@ -87,6 +88,16 @@ def low_rank_members(model: Model, span: list[Matrix], starts: Sequence[Matrix])
         for start in drops(form, [model.identity], len(form) + 1) or [form]:
             descend(start, 3)
     return found
+
+
+def _projectors(model: Model, null: Matrix) -> list[Matrix]:
+    """The matrices of the projectors onto an eigenspace and onto its complement, unless it is degenerate."""
+    vectors = [v for v in null if any(apply(model.identity, v))]
+    lowered = multiply(vectors, model.identity) if vectors else []
+    if not vectors or kernel(gram := multiply(lowered, transpose(vectors))):
+        return []
+    onto = multiply(transpose(lowered), multiply(inverse(gram), lowered))
+    return [onto, combine([model.field.one, -model.field.one], [model.identity, onto])]
 
 
 def around_collisions(model: Model, generators: list[Matrix], span: list[Matrix]) -> Iterator[Matrix]:

@@ -120,11 +120,11 @@ class Splitting:
 
     def region(self) -> Vector:
         """Return what must be positive for the splitting to be real, as far as the domain leaves it open."""
-        if self.factor.orientation or self.factor.dimension > LARGEST_EXPLICIT_REGION:
+        if self.factor.dimension > LARGEST_EXPLICIT_REGION:
             return []
         conditions = reality_conditions(self._distinct or self.base)
         conditions = conditions[-1:] if len(conditions) == 2 else conditions  # a cubic needs only its discriminant
-        conditions += [fibre.warp for fibre in self.fibres if self.factor.model is not None]
+        conditions += [fibre.warp for fibre in self.fibres if self.factor.model and not self.factor.orientation]
         return [c for c in map(open_condition, conditions) if not c.is_rational()]
 
     def _fibre(self, eigenvalue: Element, dimension: int, distinct: Vector) -> Fibre:

@@ -125,12 +125,15 @@ class Assembly:
         return [equation for node in self.root.walk() for equation in node.equations]
 
     def _on_curve(self, node: Node, names: Iterator[str]) -> Iterator[Equation]:
-        factor = node.factor
-        coordinate = Coordinate(on_curve(factor, node.radius), next(names), factor.coordinates)
-        form = gradient(coordinate.value, factor.coordinates)
-        weight = coordinate.express(factor.inner(form, form))
-        potential = coordinate.express(self.field.sum(node.potential))
-        yield Equation(coordinate, potential / weight, {k: entry / weight for k, entry in node.energy.items()})
+        factor, name = node.factor, next(names)
+
+        def equation(value: Element) -> Equation:
+            coordinate, form = Coordinate(value, name, factor.coordinates), gradient(value, factor.coordinates)
+            weight = coordinate.express(factor.inner(form, form))
+            potential = coordinate.express(self.field.sum(node.potential))
+            return Equation(coordinate, potential / weight, {k: entry / weight for k, entry in node.energy.items()})
+
+        yield _first_success(partial(equation, value) for value in on_curve(factor, node.radius))
 
     def _on_base(self, node: Node, splitting: Splitting, names: Iterator[str]) -> Iterator[Equation]:
         field, base = self.field, splitting.base

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
-from ..algebra.linear import Echelon, Matrix, flatten, independent_over_constants, sparse
+from ..algebra.linear import flatten, independent_over_constants
 from ..algebra.samples import based_at, find_point
-from ..algebra.signs import sign
 from ..geometry.space import Space, System
 from ..geometry.tensors import Integral, integrals_by_killing
 from ..runtime.errors import UndecidedError
@@ -89,7 +88,7 @@ class Decision:
         """Look for one web of each name."""
         if not self._is_surveyed:
             explore(self.factor, every_web=True, found=self.survey)
-            trees = [*self.survey.webs.values()]
+            trees = [*self.survey.webs.values(), *(tree for _, tree in self.survey.namesakes)]
             is_given = any(all(is_diagonal(s.tensor) for s in tree.splittings()) for tree in trees)
             if trees and self.factor.model is None and not is_given:
                 self._others = list(self._given_chart())
@@ -101,13 +100,12 @@ class Decision:
             return []
         if survey:
             self.complete_survey()
-        trees = self.survey.webs | {
-            name: tree for name, tree in self.first.webs.items() if name not in self.survey.webs
-        }
-        trees = dict(sorted(trees.items(), key=lambda item: sum(s.base_dimension**2 for s in item[1].splittings())))
-        for name, tree in trees.items():
-            self._webs.setdefault((name, id(tree)), tree_web(self.system, self.factor, self.symbols, name, tree))
-        return [self._webs[name, id(tree)] for name, tree in trees.items()] + self._others
+        trees = [*(self.first.webs | self.survey.webs).items(), *self.survey.namesakes]
+        trees.sort(key=lambda item: sum(s.base_dimension**2 for s in item[1].splittings()))
+        for name, tree in trees:
+            if (name, id(tree)) not in self._webs:
+                self._webs[name, id(tree)] = tree_web(self.system, self.factor, self.symbols, name, tree)
+        return [self._webs[name, id(tree)] for name, tree in trees] + self._others
 
     def integrals(self) -> list[Integral]:
         """Return linearly independent quadratic integrals from all that was found, H first."""
@@ -135,7 +133,7 @@ class Decision:
     @property
     def is_regional(self) -> bool:
         """Whether a "not separable" rests on a definite metric, which the domain does not guarantee."""
-        return self.first.needs_definite_metric and not _is_definite_throughout(self.system.space.cometric)
+        return self.first.needs_definite_metric and not self.factor.is_definite_throughout
 
     def _why_separable(self) -> str:
         if not self.first.webs:
@@ -149,7 +147,7 @@ class Decision:
             text = "An L-tensor has simple real eigenvalues, so its eigen-directions form an orthogonal web."
         if not self.factor.orientation:
             text += " The metric is indefinite: the web exists where the eigenvalues are real and distinct."
-        elif not _is_definite_throughout(self.system.space.cometric):
+        elif not self.factor.is_definite_throughout:
             text += " This holds where the metric is definite."
         if not self.solutions.is_complete:
             text += " Not every L-tensor was found in closed form, so other webs may exist."
@@ -187,11 +185,6 @@ class Decision:
         chart = "fail Levi-Civita's test" if is_diagonal(self.system.space.cometric) else "are not orthogonal"
         caveat = "The curvature is not constant, so a web without an L-tensor may exist."
         return f"{self._findings()} The given coordinates {chart}. {caveat}"
-
-
-def _is_definite_throughout(cometric: Matrix) -> bool:
-    """A metric that is definite at one point stays so if the pivots of its elimination keep their signs."""
-    return all(sign(pivot) for pivot in Echelon(cometric[0][0].field, map(sparse, cometric), leftmost=True).divisors)
 
 
 def tree_web(system: System, factor: Factor, symbols: Sequence[str], name: str, tree: Tree) -> TreeWeb:

@@ -109,7 +109,7 @@ class TreeWeb(ExactWeb):
         return self._assembly.integrals
 
     def region(self) -> Vector:
-        splittings = self.tree.splittings() if self.tree else ()
+        splittings = self.tree.splittings() if self.tree and not self.factor.is_definite_throughout else ()
         return [*self.signs, *(condition for splitting in splittings for condition in splitting.region())]
 
     def features(self) -> Features:

@@ -19,7 +19,6 @@ from ..algebra.linear import (
     split_monomials,
     varying_generators,
 )
-from ..algebra.signs import is_stated_nonzero
 from .connection import Connection
 from .model import Model
 
@@ -120,7 +119,7 @@ def parameter_conditions(divisors: Iterable[Element]) -> Vector:
     for factor in distinct_factors([d for d in divisors if not d.is_rational()]):
         coefficients = [row[0] for row in constant_rows(factor.field, [{0: factor}])]
         constants.append(min(coefficients, key=lambda c: (_has_parameter(c), c.size())))
-    found = [f for f in distinct_factors(constants) if _has_parameter(f) and not is_stated_nonzero(f)]
+    found = [f for f in distinct_factors(constants) if _has_parameter(f)]
     return sorted(found, key=lambda f: (f.size(), str(f.num)))
 
 
