@@ -12,9 +12,9 @@ EXAMPLES::
     ....:     print(web.name(), web.axes())
     circular cylindrical [(1, 1, 1)]
     spherical [(1, 1, 1)]
-    rotational parabolic [(1, 1, 1)]
-    prolate spheroidal [(1, 1, 1)]
     oblate spheroidal [(1, 1, 1)]
+    prolate spheroidal [(1, 1, 1)]
+    rotational parabolic [(1, 1, 1)]
 
 One eigenvalue of each L-tensor is constant. Its coordinate is the angle about the axis::
 

@@ -144,6 +144,7 @@ def test_bad_arguments_are_named(options, message):
         "(x + y + a + b + c)^500",
         "*".join(f"(a{k} + x)" for k in range(40)),
         "1e999999999",
+        "exp(900*log(1 + x^2 + y^2 + a^2))",
         "(" * 100 + "x" + ")" * 100,
         "-" * 5000 + "x",
         "x + " * 200_000 + "x",

@@ -42,9 +42,8 @@ def test_a_surface_whose_tensors_all_have_jordan_blocks():
 
 
 def test_a_curved_surface_keeps_webs_of_one_name():
-    assert [web.name() for web in NaturalHamiltonian("(p_x^2 + p_y^2)/(4*x^2 + y^2 + 1)").separate().webs()] == [
-        "Liouville"
-    ] * 2
+    result = NaturalHamiltonian("(p_x^2 + p_y^2)/(4*x^2 + y^2 + 1)").separate()
+    assert [web.name() for web in result.webs()] == ["Liouville"] * 2
 
 
 def test_the_region_of_a_web_is_stated():

@@ -5,13 +5,13 @@ from typing import Any, TypeVar
 
 from ..runtime.control import checkpoint
 from ..runtime.errors import InputError
-from ..runtime.limits import MOST_TERMS
 from ..runtime.sage import QQ
 from . import polynomials, transcendental
 from .field import Element, Field, Generator
 from .linear import split_monomials
 from .radicals import power
 from .signs import add_fact, required_sign
+from .size import check_power, check_product
 from .terms import ANGLES, CIRCULAR, HYPERBOLIC, Term, rational
 
 Result = TypeVar("Result")
@@ -32,7 +32,7 @@ def apply_function(field: Field, head: str, args: Sequence[Element], data: Any, 
     if head == "add":
         return field.sum(args)
     if head == "mul":
-        return _product(field, args)
+        return _product(field, args, local)
     if head == "function":
         return transcendental.arbitrary(data[0], data[1], args)
     if head == "ordered_root":
@@ -48,18 +48,18 @@ def apply_function(field: Field, head: str, args: Sequence[Element], data: Any, 
     return _elementary(head, args[0], local)
 
 
-def _product(field: Field, args: Sequence[Element]) -> Element:
+def _product(field: Field, args: Sequence[Element], local: bool) -> Element:
     result = field.one
     for factor in args:
-        if any(
-            a.number_of_terms() * b.number_of_terms() > MOST_TERMS for a, b in zip(result.fraction(), factor.fraction())
-        ):
-            raise InputError(f"a product expands to more than {MOST_TERMS} terms")
+        if not local:
+            check_product(result, factor)
         result *= factor
     return result
 
 
 def _power(base: Element, exponent: Element, local: bool) -> Element:
+    if exponent.is_rational() and not local:
+        check_power(base, exponent.rational())
     if exponent.is_rational() and exponent.rational().is_integer():
         return base ** int(exponent.rational())
     if base and not local:

@@ -8,14 +8,12 @@ A normal form of zero proves that the function is zero. The converse is never ta
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Union
 
 from ..runtime.control import checkpoint
-from ..runtime.errors import InputError, UndecidedError
-from ..runtime.limits import LARGEST_EXPONENT, MOST_DIGITS, MOST_TERMS
+from ..runtime.errors import UndecidedError
 from ..runtime.sage import QQ, PolynomialRing
 
 Operand = Union["Element", int, Any]
@@ -315,8 +313,6 @@ class Element:
             return self.inverse() ** -exponent
         if exponent == 0:
             return self.field.one
-        if exponent > 1 and self.num:
-            self._check_size_of_power(exponent)
         if not self.mask & self.field.algebraic_mask:
             num, den = self.fraction()
             return Element(self.field, num**exponent, den if den is self.field.unit else den**exponent, self.mask)
@@ -324,21 +320,6 @@ class Element:
             return self
         half = self ** (exponent // 2)
         return half * half * self if exponent % 2 else half * half
-
-    def _check_size_of_power(self, exponent: int) -> None:
-        for polynomial in self.fraction():
-            check_exponent(exponent * max(1, max(polynomial.degrees()) // 8))
-            if exponent * max(c.height() - 1 for c in polynomial.coefficients()).nbits() > 40 * MOST_DIGITS:
-                raise InputError(f"a power has numbers of more than {10 * MOST_DIGITS} digits")
-            terms, count = int(polynomial.number_of_terms()), len(self.generators())
-            if (
-                min(
-                    math.comb(terms + exponent - 1, exponent),
-                    math.comb(exponent * int(polynomial.degree()) + count, count),
-                )
-                > MOST_TERMS
-            ):
-                raise InputError(f"a power expands to more than {MOST_TERMS} terms")
 
     def coefficients(self, generator: Generator) -> list[Element]:
         """Return the coefficients, constant first, in a generator that the denominator lacks."""
@@ -409,12 +390,6 @@ class Element:
         slope = Element(field, -(bottom.num // common), bottom.den, bottom.mask)
         total = field.dot((top, self.numerator()), (reduced, slope))
         return field.quotient(total.num, total.den * den * reduced.num, total.mask)
-
-
-def check_exponent(exponent: Any) -> None:
-    """Refuse a power, a root or a multiple of an angle that is past the limit."""
-    if abs(exponent) > LARGEST_EXPONENT:
-        raise InputError(f"an exponent, a root or a ratio of frequencies exceeds the limit of {LARGEST_EXPONENT}")
 
 
 def _indices(polynomial: Any) -> list[int]:

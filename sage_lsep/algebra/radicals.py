@@ -1,14 +1,15 @@
 """Positive real roots. A root becomes a new generator only if the field does not hold it yet."""
 
+from collections import Counter
 from typing import Any
 
 from ..runtime.control import checkpoint
 from ..runtime.sage import QQ, ZZ
 from .factoring import factors
-from .field import Element, Field, Generator, check_exponent
-from .linear import rational_content
+from .field import Element, Field, Generator
 from .samples import base_point
 from .signs import required_sign, sign
+from .size import check_exponent
 
 MOST_RELATED_ROOTS = 9
 
@@ -105,13 +106,8 @@ def _related_roots(radicand: Element) -> list[Generator]:
     mask = own = radicand.dependencies() & field.algebraic_mask
     others = [g for g in field.in_mask(field.algebraic_mask & ~own) if not any(g.relation[1:])]
     plain = [g for g in others if g.mask & field.algebraic_mask == 1 << g.index]
-    if plain:  # these must ramify where the radicand does
-        pool = [radicand.numerator().norm() * radicand.denominator()]
-        pool += [field.number(2), *(g.relation[0] for g in field.in_mask(own))] if own else []
-        for known in pool:
-            for g in [g for g in plain if not mask >> g.index & 1 and _share_factor(known, g.relation[0])]:
-                pool.append(g.relation[0])
-                mask |= 1 << g.index
+    if plain:
+        mask |= sum(1 << g.index for g in _ramified_alike(radicand, plain))
     # Nested radicals are costly to search, so of those only the user's own and close relatives are tried.
     typed = field.memo.get("generators of the input", len(field.generators))
     for g in (g for g in others if g not in plain):
@@ -121,17 +117,39 @@ def _related_roots(radicand: Element) -> list[Generator]:
         ):
             mask |= g.mask & field.algebraic_mask
     optional = field.in_mask(mask & ~own)
-    return [g for g in field.in_mask(mask) if g not in optional[MOST_RELATED_ROOTS:]]
+    # The search works from the end, and should meet the costly generators once, not once for each choice of the others.
+    tower = [g for g in field.in_mask(mask) if g not in optional[MOST_RELATED_ROOTS:]]
+    return sorted(tower, key=lambda g: g not in plain or any(h is not g and h.mask >> g.index & 1 for h in tower))
 
 
-def _share_factor(first: Element, second: Element) -> bool:
-    a, b = first.fraction()[0], second.fraction()[0]
-    if not a:
-        return False
-    if second.is_rational():
-        content = rational_content(a)
-        return bool((content.numerator() * content.denominator()).gcd(second.rational().numerator()) > 1)
-    return bool(first.mask & second.mask) and not a.gcd(b).is_constant()
+def _ramified_alike(radicand: Element, roots: list[Generator]) -> list[Generator]:
+    """The roots of whose radicands each factor can cancel: against ``radicand``, or against another of them."""
+    field = radicand.field
+    own = field.in_mask(radicand.mask & field.algebraic_mask)
+    parts = [radicand.numerator().norm(), radicand.denominator(), *(g.relation[0].norm() for g in own)]
+    wanted = {place for part in (*parts, field.number(1 + bool(own))) if part for place in _places(part, None)}
+    known = field.memo.setdefault("places of roots", {})
+    for g in (g for g in roots if g.index not in known):
+        known[g.index] = _places(g.relation[0], len(g.relation))
+    while True:
+        counts = Counter(place for g in roots for place in known[g.index])
+        kept = [g for g in roots if all(place in wanted or counts[place] > 1 for place in known[g.index])]
+        if len(kept) == len(roots):
+            break
+        roots = kept
+    reached: list[Generator] = []
+    while joined := [g for g in roots if g not in reached and known[g.index] & wanted]:
+        reached += joined
+        wanted |= {place for g in joined for place in known[g.index]}
+    return reached
+
+
+def _places(polynomial: Element, order: int | None) -> set[str]:
+    """The irreducible factors and primes; with ``order``, only those whose exponent it does not divide."""
+    constant, parts = factors(polynomial)
+    primes = prime_powers(abs(constant.numerator()) * constant.denominator())
+    named = [*((str(f.num), exponent) for f, exponent in parts), *((str(p), exponent) for p, exponent in primes)]
+    return {name for name, exponent in named if order is None or exponent % order}
 
 
 def _root_over(radicand: Element, prime: int, tower: list[Generator]) -> Element | None:

@@ -11,11 +11,12 @@ from typing import Any
 from ..runtime.sage import QQ
 from . import polynomials
 from .factoring import factors
-from .field import Element, Field, Generator, check_exponent
+from .field import Element, Field, Generator
 from .linear import coordinates_in, varying_generators
 from .radicals import power, prime_powers, sqrt
 from .samples import Point
 from .signs import sign
+from .size import check_exponent, check_power
 from .terms import ANGLES
 
 Pair = tuple[Element, Element]
@@ -232,10 +233,12 @@ def exp(argument: Element, local: bool = True, hyperbolic: bool = False) -> Elem
     result = argument.field.one
     for logarithm, piece in _pieces(argument, ["log"]):
         if logarithm is not None:
+            check_power(logarithm.args[0], piece.rational())
             result *= power(logarithm.args[0], piece.rational(), local)
             continue
         create = _new_hyperbolic if hyperbolic else _new_exponential
         for pair, count in _lattice_terms("exponentials", piece, create, local):
+            check_exponent(count)
             result *= pair[count < 0] ** abs(count)
     return result
 

@@ -53,7 +53,7 @@ def _coordinates_for(momentum: str) -> list[str]:
 def _coordinate(momentum: str, symbols: Sequence[str]) -> str | None:
     options = _coordinates_for(momentum)
     present = [name for name in options if name in symbols]
-    if momentum.lower() in GREEK or not options:
+    if momentum.lower().rstrip("_0123456789") in GREEK or not options:
         return None
     if present:
         return present[0]

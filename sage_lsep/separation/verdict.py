@@ -101,7 +101,7 @@ class Decision:
         if survey:
             self.complete_survey()
         trees = [*(self.first.webs | self.survey.webs).items(), *self.survey.namesakes]
-        trees.sort(key=lambda item: sum(s.base_dimension**2 for s in item[1].splittings()))
+        trees.sort(key=lambda item: (sum(s.base_dimension**2 for s in item[1].splittings()), item[0]))
         for name, tree in trees:
             if (name, id(tree)) not in self._webs:
                 self._webs[name, id(tree)] = tree_web(self.system, self.factor, self.symbols, name, tree)
