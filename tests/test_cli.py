@@ -98,6 +98,8 @@ def test_json(run):
     assert (data["format"], data["version"], data["input"]["parameters"]) == ("sage-lsep", 1, ["F", "k"])
     (web,) = data["separation"]["webs"]
     assert web["name"] == "rotational parabolic" and web["separated_equations"][2] == "1/2*P3^2 == h2"
+    (large,) = json.loads(run("--example", "anharmonic_oscillator:15", "--json")[1])["separation"]["webs"]
+    assert (large["name"], large["coordinates"]) == ("ellipsoidal", None)
     assert json.loads(run(FAMILY, "--cases", "--json")[1])["cases"]["complete"] is True
     assert json.loads(run(HENON_HEILES, "--tensors", "--json")[1])["l_tensors"]["basis"][1] == [
         ["3", "2*q1"],

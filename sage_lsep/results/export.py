@@ -9,7 +9,7 @@ from .cases import SeparableCases
 from .context import Context
 from .separation import Separation
 from .tensor_space import LTensorSpace
-from .web import Web
+from .web import LARGEST_PRINTED, Web
 
 JSON_VERSION = 1
 
@@ -32,7 +32,7 @@ def _decided(method: Callable[[], Any]) -> Any:
         return None
 
 
-def _web(web: Web) -> dict[str, Any]:
+def _web(web: Web, is_short: bool) -> dict[str, Any]:
     names = (
         "conditions",
         "coordinates",
@@ -46,7 +46,7 @@ def _web(web: Web) -> dict[str, Any]:
     return {
         "name": web.name(),
         "variables": dict(zip("QPh", _plain(web.variables()))),
-        **{name: _decided(getattr(web, name)) for name in names},
+        **{name: _decided(getattr(web, name)) if is_short else None for name in names},
     }
 
 
@@ -66,7 +66,9 @@ def as_json(context: Context, result: Separation | SeparableCases | LTensorSpace
         },
     }
     if isinstance(result, Separation):
-        webs, integrals = [_web(web) for web in result.webs()], _decided(result.integrals)
+        is_short = context.dimension <= LARGEST_PRINTED
+        webs = [_web(web, is_short) for web in result.webs()]
+        integrals = _decided(result.integrals) if is_short or not webs else None
         data["separation"] = {
             "verdict": result.verdict(),
             "reason": result.reason(),

@@ -79,9 +79,8 @@ def low_rank_members(model: Model, span: list[Matrix], starts: Sequence[Matrix])
             for projector in _projectors(model, null):
                 if not whole.reduce(sparse(flatten(projector))):
                     descend(projector, breadth)
-            for lower in drops(form, annihilating(span, null), rank)[
-                : breadth if len(found) < MOST_SPECIAL_MEMBERS else 1
-            ]:
+            count = breadth if len(found) < MOST_SPECIAL_MEMBERS else 1
+            for lower in drops(form, annihilating(span, null), rank)[:count]:
                 descend(lower, breadth)
 
     for form in starts:

@@ -9,13 +9,7 @@ import itertools
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ..algebra.linear import (
-    Matrix,
-    combine,
-    flatten,
-    independent,
-    scale,
-)
+from ..algebra.linear import Matrix, combine, flatten, independent, scale
 from ..runtime.control import stage
 from ..solving.model import Model
 from ..solving.solutions import Solutions
@@ -25,6 +19,7 @@ from .special_members import annihilating, around_collisions, low_rank_members, 
 
 LARGEST_EXPLORED_DIMENSION = 4
 MOST_COMBINATIONS = 500
+MOST_PAIRS_WITHOUT_A_MODEL = 12
 MEMBERS_OF_ONE_SHAPE = 3
 MOST_BASIS_ELEMENTS = 5
 WEIGHTS: dict[int, list[tuple[int, ...]]] = {2: [(1, -1), (1, 1)], 3: [(1, 1, 2), (1, 1, 1), (1, 1, -1), (1, -1, -1)]}
@@ -47,18 +42,12 @@ def generic_member(solutions: Solutions) -> Member:
 
 
 def _form(solutions: Solutions, position: int) -> Matrix | None:
-    return (
-        None
-        if solutions.model is None
-        else form_of(solutions.model, solutions.tensor(position), solutions.forms[position])
-    )
-
-
-def form_of(model: Model, tensor: Matrix, entries: dict) -> Matrix:
-    """Scale the constant matrix with these entries so that it gives ``tensor``."""
-    form = model.to_matrix(entries)
-    ratio = next(a / b for a, b in zip(flatten(tensor), flatten(model.tensor(form))) if b)
-    return scale(ratio, form)
+    """The constant matrix of a basis element, scaled as its tensor is."""
+    if solutions.model is None:
+        return None
+    form = solutions.model.to_matrix(solutions.forms[position])
+    pairs = zip(flatten(solutions.tensor(position)), flatten(solutions.model.tensor(form)))
+    return scale(next(a / b for a, b in pairs if b), form)
 
 
 def members(factor: Factor) -> Iterator[Member]:
@@ -75,14 +64,15 @@ def members(factor: Factor) -> Iterator[Member]:
     if solutions.size > 2:
         yield generic_member(solutions)
     if model is None:
-        for subset, weights in itertools.islice(_combinations(solutions.size - 1, 2), 12):
+        for subset, weights in itertools.islice(_combinations(solutions.size - 1, 2), MOST_PAIRS_WITHOUT_A_MODEL):
             yield combine(list(map(factor.field.number, weights)), [solutions.tensor(k + 1) for k in subset]), None
 
 
 def _combinations(count: int, dimension: int) -> Iterator[tuple[Sequence[int], Sequence[int]]]:
     for size in (2, 3)[: dimension - 1]:
-        for subset in itertools.combinations(range(count), size):
-            yield from ((subset, weights) for weights in WEIGHTS[size][: None if dimension > size else size % 3 + 1])
+        # Equal weights make roots meet, which three terms need only above three dimensions.
+        choices = WEIGHTS[size][:1] if dimension == size == 3 else WEIGHTS[size]
+        yield from itertools.product(itertools.combinations(range(count), size), choices)
 
 
 def _forms_by_shape(factor: Factor, model: Model, solutions: Solutions) -> Iterator[Matrix]:
