@@ -138,11 +138,15 @@ def test_ignorable_coordinates_are_reduced_away():
     Oracle(hamiltonian).check_web(web)
 
 
+def test_the_integrals_of_ignorable_coordinates_are_their_momenta():
+    (web,) = NaturalHamiltonian("-p_t^2 + p_x^2/t^(2*a) + p_y^2/t^(2*b)").separate().webs()
+    assert str(web.integrals()[1:]) == "[1/2*p_x^2, 1/2*p_y^2]"
+
+
 def test_kerr_is_undecided_and_not_refused():
-    text = (
-        "(D(r)*p_r^2 + p_u^2 + (a*sin(u)*p_t + p_v/sin(u))^2 - ((r^2 + a^2)*p_t + a*p_v)^2/D(r))/(r^2 + a^2*cos(u)^2)"
-    )
-    result = NaturalHamiltonian(text.replace("D(r)", "(r^2 - 3*r + 1)").replace("a", "1")).separate(timeout=300)
+    delta = "(r^2 - 2*M*r + a^2)"
+    angular, radial = "(a*sin(u)*p_t + p_v/sin(u))^2", f"((r^2 + a^2)*p_t + a*p_v)^2/{delta}"
+    result = NaturalHamiltonian(f"({delta}*p_r^2 + p_u^2 + {angular} - {radial})/(r^2 + a^2*cos(u)^2)").separate()
     assert result.verdict() == "undecided" and "not orthogonal" in result.reason()
 
 

@@ -14,6 +14,7 @@ from ..algebra.linear import (
     Matrix,
     Vector,
     combine,
+    coordinates_in,
     dot,
     identity,
     independent,
@@ -81,7 +82,8 @@ def _with_same_radical(function: Element, slope: Vector, coordinates: Vector) ->
         monomials = [a * b for a, b in itertools.combinations_with_replacement([field.one, *coordinates], 2)][1:]
         terms = [*monomials, field.product(radicals)]
         wedges = [[f.diff(coordinates[0]) * slope[1] - f.diff(coordinates[1]) * slope[0]] for f in terms]
-        yield from (dot(weights, terms) for weights in relations(wedges) if weights[-1])
+        for candidate in (dot(weights, terms) for weights in relations(wedges) if weights[-1]):
+            yield candidate if coordinates_in([candidate], [[function], [field.one]]) is None else function
 
 
 def _crossings(function: Element, coordinates: Vector) -> Iterator[Element]:

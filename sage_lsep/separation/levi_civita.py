@@ -94,4 +94,7 @@ def _tidy(null: Matrix, others: Matrix) -> tuple[Matrix, Matrix]:
     rows, width = coefficient_vectors([[column[i] for i in order] for column in columns], reverse=True)
     echelon = Echelon(null[0][0].field, rows[: len(null)], leftmost=True)
     tidy = [recombine(echelon.rows[pivot], width, columns) for pivot in sorted(echelon.rows, reverse=True)]
+    # An entry that is constant, as on an ignorable coordinate, becomes 1.
+    units = [next((entry for entry in column[::-1] if entry and entry.is_constant()), None) for column in tidy]
+    tidy = [[entry / (unit or 1) for entry in column] for column, unit in zip(tidy, units)]
     return tidy, [recombine(echelon.reduce(row), width, columns) for row in rows[len(null) :]]
