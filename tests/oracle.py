@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from sage_lsep import NaturalHamiltonian
-from sage_lsep.runtime.sage import QQ, SR, RealField, matrix
+from sage_lsep.runtime.sage import QQ, SR, ComplexBallField, RealField, matrix
 
 NUMBERS = RealField(300).complex_field()
 DATA = Path(__file__).parent / "data"
@@ -109,7 +109,9 @@ class Oracle:
         """The values of Q, P and h, with P from p dq = P dQ."""
         new_q, new_p, h = web.variables()
         jacobian = matrix(NUMBERS, [[self.value(f.diff(x)) for f in web.coordinates()] for x in self.q])
-        momenta = (jacobian.inverse() * matrix(NUMBERS, [[self.point[p]] for p in self.p])).list()
+        balls = ComplexBallField(300)  # Sage 9.5 inverts floating-point matrices without pivoting
+        solved = ~matrix(balls, jacobian) * matrix(balls, [[self.point[p]] for p in self.p])
+        momenta = [NUMBERS(entry.mid()) for entry in solved.list()]
         values = [*map(self.value, web.coordinates()), *momenta, *map(self.value, web.integrals())]
         return self.point | dict(zip([*new_q, *new_p, *h], values))
 
