@@ -15,8 +15,8 @@ test: $(VENV)/.ready-test
 	PYTHONPATH="$(CURDIR)" PATH="$(abspath $(BIN)):$$PATH" $(BIN)/sage -t -p 2 --long --environment=sage.all__sagemath_symbolics $(DOCTESTED)
 
 test-sage:
-	$(SAGE) -python -m pytest
 	PYTHONPATH="$(CURDIR)" $(SAGE) -t -p 2 --long $(DOCTESTED)
+	$(SAGE) -python -m pytest
 
 lint: $(VENV)/.ready-lint
 	$(BIN)/ruff check .
