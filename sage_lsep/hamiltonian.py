@@ -6,7 +6,7 @@ from .algebra.display import to_expression
 from .algebra.linear import flatten
 from .algebra.samples import base_point
 from .algebra.terms import build_sage, from_sage, sage_symbol
-from .geometry.space import inertia
+from .geometry.space import signature
 from .geometry.tensors import failed_condition, poisson_bracket
 from .reading.names import read_names
 from .reading.natural import source_of_metric
@@ -148,8 +148,7 @@ class NaturalHamiltonian(Result):
             [  0 r^2]
         """
         space = self._context.system.space
-        point = base_point(space.field)
-        _, negative = inertia([[point(entry).real() for entry in row] for row in space.cometric])
+        _, negative = signature(space.cometric, base_point(space.field))
         return self._context.cotangent.metric(to_matrix(space.metric), negative)
 
     @remembered

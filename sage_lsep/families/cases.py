@@ -58,12 +58,18 @@ class Case:
         return all(c and (sign(c) > 0 or open_condition(c) in self.signs) for c in inherited)
 
 
-def check_rational(system: System, names: Sequence[str]) -> None:
-    """Refuse parameters that do not enter the Hamiltonian rationally."""
-    field, mask = system.space.field, 0
+def _generators(system: System) -> list[Generator]:
+    """The generators that the metric and the potential are built from."""
+    mask = 0
     for element in (*flatten(system.space.cometric), *system.potential):
         mask |= element.dependencies()
-    for generator, name in itertools.product(field.in_mask(mask), names):
+    return system.space.field.in_mask(mask)
+
+
+def check_rational(system: System, names: Sequence[str]) -> None:
+    """Refuse parameters that do not enter the Hamiltonian rationally."""
+    field = system.space.field
+    for generator, name in itertools.product(_generators(system), names):
         if generator.args and generator.mask & field.symbol(name).mask:
             inside = to_expression(field.element(generator))
             raise InputError(f"the parameter {name} stands inside {inside}; list only parameters that enter rationally")
@@ -76,11 +82,7 @@ class Family:
         check_rational(system, names)
         self.names, self.build, self.subcases = list(names), build, subcases
         field = system.space.field
-        constants = [g for g in field.generators if not g.relation and not g.mask & field.varying_mask]
-        used = 0
-        for element in (*flatten(system.space.cometric), *system.potential):
-            used |= element.dependencies()
-        others = [_term_of(g, field) for g in constants if used >> g.index & 1]
+        others = [_term_of(g, field) for g in _generators(system) if not g.relation and not g.mask & field.varying_mask]
         listed = [Term("symbol", (), name) for name in names]
         self.terms = listed + [term for term in others if term not in listed]
         self.ring = PolynomialRing(QQ, max(len(self.terms), 1), "c")

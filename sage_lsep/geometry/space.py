@@ -131,9 +131,8 @@ def total(forms: Matrix) -> Matrix:
 
 
 def signature(symmetric: Matrix, point: Point) -> tuple[int, int]:
-    """Return how many eigenvalues at ``point`` have the commoner sign, and how many the rarer one."""
-    counts = inertia([[point(entry).real() for entry in row] for row in symmetric])
-    return max(counts), min(counts)
+    """Return the numbers of positive and of negative directions at ``point``."""
+    return inertia([[point(entry).real() for entry in row] for row in symmetric])
 
 
 def inertia(rows: list[list[Any]]) -> tuple[int, int]:

@@ -71,7 +71,7 @@ def build_system(source: Source) -> System:
     _check_nondegenerate(system)
     point = base_point(space.field)
     if not all(entry.is_rational() for entry in flatten(space.cometric)):
-        definite = find_point(space.field, lambda p: not signature(space.cometric, p)[1], TRIES_FOR_A_DEFINITE_POINT)
+        definite = find_point(space.field, lambda p: 0 in signature(space.cometric, p), TRIES_FOR_A_DEFINITE_POINT)
         space.field.memo["base point"] = definite or point
     return system
 

@@ -9,10 +9,10 @@ from functools import cached_property
 
 from ..algebra.calculus import gradient
 from ..algebra.field import Element, Field
-from ..algebra.linear import Echelon, Matrix, Vector, apply, identity, inverse, multiply, sparse, transpose
-from ..algebra.samples import Point, base_point
+from ..algebra.linear import Echelon, Matrix, Vector, apply, dot, identity, inverse, multiply, sparse, transpose
+from ..algebra.samples import base_point
 from ..algebra.signs import sign
-from ..geometry.space import Space, System, inertia
+from ..geometry.space import Space, System, signature
 from ..solving.model import Model
 from ..solving.solutions import Solutions
 from ..solving.solve import solve, solve_on_model
@@ -48,15 +48,10 @@ class Factor:
         """The positions of the user's coordinates that are functions on this factor."""
         return [k for k, row in enumerate(self.projector) if sparse(row) == {k: self.field.one}]
 
-    def inertia(self, point: Point | None = None) -> tuple[int, int]:
-        """Return the numbers of positive and of negative directions."""
-        point = point or base_point(self.field)
-        return inertia([[point(entry).real() for entry in row] for row in self.cometric])
-
     @cached_property
     def orientation(self) -> int:
         """+1 or -1 if the metric is positive or negative definite at the base point, and 0 otherwise."""
-        positive, negative = self.inertia()
+        positive, negative = signature(self.cometric, base_point(self.field))
         return (positive == self.dimension) - (negative == self.dimension)
 
     @cached_property
@@ -93,4 +88,4 @@ class Factor:
 
     def inner(self, first: Vector, second: Vector) -> Element:
         """Return the scalar product of two one-forms."""
-        return multiply([first], multiply(self.cometric, [[entry] for entry in second]))[0][0]
+        return dot(first, apply(self.cometric, second))

@@ -55,26 +55,22 @@ class ExactWeb:
         """Return the number of constants that can vary."""
         return 0
 
-    def _model(self) -> Model:
+    def _modelled(self) -> tuple[Factor, Model]:
         raise UndecidedError("Cartesian or ambient coordinates exist on spaces of constant curvature only")
 
     def linear_functions(self) -> Vector:
         """Return the Cartesian or ambient coordinates."""
-        return self._model().linear
+        return self._modelled()[1].linear
 
     def embedding(self, names: Sequence[str]) -> tuple[str | None, Matrix, Vector]:
         """Return the geometry, the metric in the linear functions, and ``q`` in symbols for them."""
-        model, space = self._model(), self.system.space
+        (factor, model), space = self._modelled(), self.system.space
         known = [(f, space.field.fresh_symbol(name, varying=True)) for f, name in zip(model.linear, names)]
         for value, symbol in known:
             base_point(space.field).place(symbol, value)
-        factor = Factor(space.coordinates, space.cometric, [], space.dimension, [], model)
         gram = scale(model.curvature or space.field.number(factor.orientation), model.identity)
-        return (
-            geometry(factor),
-            [row[: len(known)] for row in gram[: len(known)]],
-            [from_linear(x, known) for x in space.coordinates],
-        )
+        square = [row[: len(known)] for row in gram[: len(known)]]
+        return geometry(factor), square, [from_linear(x, known) for x in space.coordinates]
 
     def inverse(self) -> Vector:
         """Return the user's coordinates in ``Q``."""
@@ -120,8 +116,8 @@ class TreeWeb(ExactWeb):
         with based_at(self.point):
             return free_constants(self.tree) if self.tree else 0
 
-    def _model(self) -> Model:
-        return self.factor.model or super()._model()
+    def _modelled(self) -> tuple[Factor, Model]:
+        return (self.factor, self.factor.model) if self.factor.model else super()._modelled()
 
     def inverse(self) -> Vector:
         self.equations()

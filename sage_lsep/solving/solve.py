@@ -21,7 +21,7 @@ from ..algebra.linear import (
     sparse,
 )
 from ..algebra.samples import samples
-from ..geometry.space import Space, pull, total
+from ..geometry.space import Space, pull
 from ..geometry.tensors import failed_condition
 from ..runtime.control import stage
 from ..runtime.errors import UndecidedError
@@ -83,12 +83,15 @@ def solve_on_model(model: Model, forces: Matrix, report: Report = lambda bound: 
             numeric = model.bound(responses, sample)
             bound, support = min(bound, numeric.dimension()), numeric.support()
             report(bound)
+            if bound == 1:
+                found = []
+                break
             stage("solving exactly")
-            for parts in attempts() if bound > 1 else [[]]:
-                found = _kernel_on(exact(parts, support), support) if bound > 1 else []
+            for parts in attempts():
+                found = _kernel_on(exact(parts, support), support)
                 if len(found) == bound:
                     break
-            if max(len(found), 1) == bound:
+            if len(found) == bound:
                 break
     forms = tidy_basis(model.to_entries(model.identity), found, width)
     reason = "" if len(forms) == bound else "the exact solutions are fewer than the bound from sample points"
@@ -196,7 +199,7 @@ class _Quotient:
     def is_closed(self, forces: Matrix) -> bool:
         """Tell whether the kernel meets all constraints and is invariant, so that its rank counts the solutions."""
         system = self.system
-        if any(dot(row, vector) for row in system.constraints(total(forces)) for vector in self.basis):
+        if any(dot(row, vector) for row in system.constraints(forces) for vector in self.basis):
             return False
         span = Echelon(system.space.field, map(sparse, [system.identity, *self.basis]))
         residuals = (system.connection.residual(vector) for vector in self.basis)
