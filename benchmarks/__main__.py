@@ -1,80 +1,49 @@
 """Print the benchmark's tables in Markdown, and fail if a limit is missed."""
 
 import argparse
-import json
 import multiprocessing
 import platform
-import statistics
 import sys
-from collections.abc import Callable, Iterable
-from pathlib import Path
-from typing import Any
 
 from . import algebra, families, orbits, references, web_lists, work
-from .measure import Figure, heading, measure, row
-
-DATA = Path(__file__).parent.parent / "tests" / "data"
-COLUMNS = ("Work", "Time", "Memory")
-MOST_MEGABYTES = 4096
-missed: list[str] = []
-
-
-def _cases(name: str) -> list[dict[str, Any]]:
-    return json.loads((DATA / f"{name}.json").read_text())
-
-
-def _check(name: str, figure: Figure, seconds: float, megabytes: float = MOST_MEGABYTES) -> None:
-    if figure.seconds > seconds or figure.megabytes > megabytes:
-        missed.append(f"{name}: the limits are {seconds:.3g} s and {megabytes} MB")
-
-
-def _show(name: str, figure: Figure, seconds: float, megabytes: float = MOST_MEGABYTES) -> None:
-    row(name, f"{figure.seconds:.2f} s", f"{figure.megabytes:.0f} MB")
-    _check(name, figure, seconds, megabytes)
-
-
-def _many(name: str, job: Callable[..., Any], cases: Iterable[dict[str, Any]], median: float, slowest: float) -> None:
-    figures = [(measure(job, case), case["name"]) for case in cases]
-    middle = Figure(*(statistics.median(figure[k] for figure, _ in figures) for k in (0, 1)), None)
-    worst, which = max(figures, key=lambda pair: pair[0].seconds)
-    _show(f"{name} of {len(figures)} systems, median", middle, median)
-    _show(f"The slowest of these, `{which}`", worst, slowest)
+from .limits import COLUMNS, cases_of, check, many, missed, show
+from .measure import heading, measure, row
 
 
 def integrals() -> None:
     """Polynomial integrals and their algebra."""
     heading("What is conserved", *COLUMNS)
-    cases = _cases("general")
-    _many("Integrals", work.case_integrals, cases, 2, 60)
+    cases = cases_of("general")
+    many("Integrals", work.case_integrals, cases, 2, 60)
     (metric,) = (case for case in cases if case["name"] == "zipoy_voorhees")
     for degree, dimension, seconds in ((6, 49, 10), (11, 202, 600)):
         figure = measure(work.invariant_integrals, metric, degree, dimension)
-        _show(f"Zipoy-Voorhees, invariant, to degree {degree} (dimension {dimension})", figure, seconds)
-    _show("Brackets and relations of Kepler in space", measure(algebra.kepler_algebra), algebra.KEPLER_SECONDS)
+        show(f"Zipoy-Voorhees, invariant, to degree {degree} (dimension {dimension})", figure, seconds)
+    show("Brackets and relations of Kepler in space", measure(algebra.kepler_algebra), algebra.KEPLER_SECONDS)
 
 
 def separation() -> None:
     """Verdicts and webs."""
     heading("Does it separate", *COLUMNS)
-    _show("Kerr, with symbolic M and a", measure(work.kerr_equations), 5)
-    _many("L-tensors", work.case_tensors, _cases("cases"), 1, 30)
-    _many("Classical: webs", work.case_webs, _cases("cases"), 3, 60)
-    _many("Magnetic and relativistic: webs", work.case_webs, (c for c in _cases("general") if "verdict" in c), 3, 60)
-    _many("Disguised: webs", work.case_webs, _cases("hard"), 5, 20)
+    show("Kerr, with symbolic M and a", measure(work.kerr_equations), 5)
+    many("L-tensors", work.case_tensors, cases_of("cases"), 1, 30)
+    many("Classical: webs", work.case_webs, cases_of("cases"), 3, 60)
+    many("Magnetic and relativistic: webs", work.case_webs, (c for c in cases_of("general") if "verdict" in c), 3, 60)
+    many("Disguised: webs", work.case_webs, cases_of("hard"), 5, 20)
     for space in ("Euclidean space", "hyperbolic 3-space", "Minkowski 3-space"):
-        _show(f"The names of all {web_lists.SPACES[space][2]} webs of {space}", measure(web_lists.web_names, space), 60)
+        show(f"The names of all {web_lists.SPACES[space][2]} webs of {space}", measure(web_lists.web_names, space), 60)
 
 
 def parameters() -> None:
     """Searches over parameters."""
     heading("For which parameters", *COLUMNS)
-    _many("Separable cases", work.family_cases, _cases("families"), 30, 30)
-    _show("Separable cases of the general quartic", measure(work.general_quartic), 120)
-    _show("Separable cases of a deformed Kerr metric", measure(families.deformed_kerr), 120)
+    many("Separable cases", work.family_cases, cases_of("families"), 30, 30)
+    show("Separable cases of the general quartic", measure(work.general_quartic), 120)
+    show("Separable cases of a deformed Kerr metric", measure(families.deformed_kerr), 120)
     for family in families.FAMILIES:
         name = f"Integrable cases of `{family['name']}`, to degree {family['degree']}"
-        _show(name, measure(families.integrable_family, family), families.FAMILY_SECONDS, families.FAMILY_MEGABYTES)
-    _show("Integrable cases of the heavy top, to degree 4", measure(families.heavy_top), families.FAMILY_SECONDS)
+        show(name, measure(families.integrable_family, family), families.FAMILY_SECONDS, families.FAMILY_MEGABYTES)
+    show("Integrable cases of the heavy top, to degree 4", measure(families.heavy_top), families.FAMILY_SECONDS)
 
 
 def motion() -> None:
@@ -83,10 +52,10 @@ def motion() -> None:
     small, large = measure(orbits.against_galpy), measure(orbits.scaling)
     own = small._replace(seconds=small.value.seconds)
     row("One orbit, with the compilation of the formulas", f"{small.value.first_call_seconds:.2f} s", "")
-    _show("10,000 orbits", own, 2 * small.value.galpy_seconds)
+    show("10,000 orbits", own, 2 * small.value.galpy_seconds)
     row("The same by galpy's C code, order 20", f"{small.value.galpy_seconds:.2f} s", "")
     row("100,000 orbits", f"{large.value.seconds_for_a_tenth:.2f} s", "")
-    _show("1,000,000 orbits", large._replace(seconds=large.value.seconds), 15 * large.value.seconds_for_a_tenth, 1024)
+    show("1,000,000 orbits", large._replace(seconds=large.value.seconds), 15 * large.value.seconds_for_a_tenth, 1024)
 
 
 def dimensions(largest: int = 200) -> None:
@@ -100,12 +69,12 @@ def dimensions(largest: int = 200) -> None:
         cells = [f"{others[name, n]:.2f} s" if (name, n) in others else "not run" for name in ("by_hand", "floor")]
         row(n, f"{own.seconds:.2f} s", f"{own.megabytes:.0f} MB", *cells)
         limit = others["by_hand", n] / 30 if n == 20 else 5 * others["floor", n] if n == 50 else 10 if n < 200 else 240
-        _check(f"The oscillator at n = {n}", own, limit)
+        check(f"The oscillator at n = {n}", own, limit)
     heading("Ten degrees of freedom", *COLUMNS)
     limit = 10 * others["by_hand", 10]
-    _show("L-tensors of the elliptic egg", measure(work.catalog_tensors, "elliptic_egg", 10), limit)
-    _show("L-tensors of Neumann's system", measure(work.catalog_tensors, "neumann", 10), limit)
-    _show("The ten integrals of the oscillator, numeric a_i", measure(work.oscillator_integrals, 10), limit)
+    show("L-tensors of the elliptic egg", measure(work.catalog_tensors, "elliptic_egg", 10), limit)
+    show("L-tensors of Neumann's system", measure(work.catalog_tensors, "neumann", 10), limit)
+    show("The ten integrals of the oscillator, numeric a_i", measure(work.oscillator_integrals, 10), limit)
 
 
 def main() -> int:

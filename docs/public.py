@@ -9,8 +9,8 @@ from sage_lsep.runtime import kinds
 
 def classes() -> list[type]:
     """Return ``NaturalHamiltonian`` and the results. A class with subclasses only lends its methods."""
-    for module in pkgutil.iter_modules(results.__path__):
-        importlib.import_module(f"{results.__name__}.{module.name}")
+    for module in pkgutil.walk_packages(results.__path__, f"{results.__name__}."):
+        importlib.import_module(module.name)
     known = [kind for kind in kinds.classes.values() if kind.__module__.startswith(results.__name__)]
     lenders = {base for kind in [*known, NaturalHamiltonian] for base in kind.__mro__[1:]}
     own = [kind for kind in known if kind not in lenders]

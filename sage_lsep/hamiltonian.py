@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
-from .algebra.display import to_expression
-from .algebra.samples import base_point
-from .algebra.terms import sage_symbol
+from .field.display import to_expression
+from .field.evaluation.samples import base_point
+from .field.terms import sage_symbol
 from .geometry.manifolds import unsimplified
 from .geometry.space import signature
 from .geometry.tensors import poisson_bracket
@@ -14,8 +14,15 @@ from .printing.report import Line
 from .reading.source import Source, chart_domain, read_expression
 from .reading.systems import read_source, source_of_metric, with_parameters
 from .results.context import Context, to_matrix
-from .results.drawings import Drawings
-from .results.questions import Questions
+from .results.questions.drawings import Drawings
+from .results.questions.families import FamilyQuestions
+from .results.questions.free_functions import FreeFunctionQuestions
+from .results.questions.integrability import IntegrabilityQuestions
+from .results.questions.integrals import IntegralQuestions
+from .results.questions.l_tensors import LTensorQuestions
+from .results.questions.orbits import OrbitQuestions
+from .results.questions.separation import SeparationQuestions
+from .results.questions.symmetries import SymmetryQuestions
 from .results.storage import Result, remembered
 from .runtime.control import exclusive
 from .runtime.errors import InputError, UndecidedError
@@ -39,7 +46,17 @@ def _rows(g: Any) -> list[list[Any]]:
     return [list(row) for row in rows]
 
 
-class NaturalHamiltonian(Questions, Drawings):
+class NaturalHamiltonian(
+    LTensorQuestions,
+    IntegralQuestions,
+    SymmetryQuestions,
+    SeparationQuestions,
+    FreeFunctionQuestions,
+    FamilyQuestions,
+    IntegrabilityQuestions,
+    OrbitQuestions,
+    Drawings,
+):
     r"""
     A Hamiltonian `H = \frac12 g^{ij}(q) p_i p_j + A^i(q) p_i + V(q)`.
 

@@ -75,7 +75,7 @@ def interrupts(count=25, seed=1):
 
 def interrupts_without_checkpoints():
     keyboard = Keyboard()
-    from sage_lsep.algebra.terms import from_sage, sage_symbol
+    from sage_lsep.field.terms import from_sage, sage_symbol
     from sage_lsep.runtime.control import exclusive
 
     expression = ((sage_symbol("x") / 3 + sage_symbol("y") / 7 + 1) ** 25).expand()

@@ -2,10 +2,10 @@
 
 import re
 
-from sage_lsep.algebra.samples import base_point
-from sage_lsep.algebra.terms import Term, evaluate, from_sage, number
+from sage_lsep.field.evaluation.samples import base_point
+from sage_lsep.field.terms import Term, evaluate, from_sage, number
 from sage_lsep.printing.report import as_text
-from sage_lsep.reading.syntax import parse
+from sage_lsep.reading.text.syntax import parse
 from sage_lsep.runtime.sage import QQ, ComplexBallField, PolynomialRing, RealField, matrix
 
 BALLS, REALS, STEP = ComplexBallField(400), RealField(400), QQ(10) ** -30

@@ -11,9 +11,9 @@ import pytest
 from oracle import DATA, Oracle
 
 from sage_lsep import InputError, NaturalHamiltonian, UndecidedError, catalog
-from sage_lsep.algebra import maxima
-from sage_lsep.algebra.field import Field
 from sage_lsep.families.ideals import components
+from sage_lsep.field import maxima
+from sage_lsep.field.elements import Field
 from sage_lsep.results import storage
 from sage_lsep.runtime import control, worker
 from sage_lsep.runtime.errors import TimeLimitError

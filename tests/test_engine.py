@@ -4,7 +4,7 @@ import pytest
 from oracle import Oracle
 
 from sage_lsep import InputError, NaturalHamiltonian, catalog
-from sage_lsep.algebra.display import to_expression
+from sage_lsep.field.display import to_expression
 from sage_lsep.pde.solve import solve
 from sage_lsep.pde.system import InfiniteTypeError, LinearSystem, Summand
 

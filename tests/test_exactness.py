@@ -6,16 +6,16 @@ import pytest
 from oracle import Oracle
 
 from sage_lsep import InputError, NaturalHamiltonian, UndecidedError, catalog
-from sage_lsep.algebra import maxima
-from sage_lsep.algebra.calculus import antiderivative, antiderivative_by_ansatz
-from sage_lsep.algebra.convert import read_into_field, to_element
-from sage_lsep.algebra.display import to_expression
-from sage_lsep.algebra.field import Field
-from sage_lsep.algebra.ordered_root import ordered_root
-from sage_lsep.algebra.samples import is_nonzero
-from sage_lsep.algebra.signs import add_fact, sign
-from sage_lsep.algebra.terms import difference, to_sage
-from sage_lsep.reading.syntax import parse, parse_inequalities
+from sage_lsep.field import maxima
+from sage_lsep.field.calculus import antiderivative, antiderivative_by_ansatz
+from sage_lsep.field.convert import read_into_field, to_element
+from sage_lsep.field.display import to_expression
+from sage_lsep.field.elements import Field
+from sage_lsep.field.evaluation.samples import is_nonzero
+from sage_lsep.field.evaluation.signs import add_fact, sign
+from sage_lsep.field.kinds.ordered_root import ordered_root
+from sage_lsep.field.terms import difference, to_sage
+from sage_lsep.reading.text.syntax import parse, parse_inequalities
 from sage_lsep.runtime.errors import SignError
 from sage_lsep.runtime.sage import QQ, SR, library
 

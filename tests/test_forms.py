@@ -7,10 +7,10 @@ import pytest
 from test_exactness import element
 
 from sage_lsep import NaturalHamiltonian
-from sage_lsep.algebra.display import to_expression
-from sage_lsep.algebra.rounding import unrounded
-from sage_lsep.algebra.terms import evaluate, from_sage, rounded_numbers, to_sage
-from sage_lsep.reading.syntax import parse
+from sage_lsep.field.display import to_expression
+from sage_lsep.field.rounding import unrounded
+from sage_lsep.field.terms import evaluate, from_sage, rounded_numbers, to_sage
+from sage_lsep.reading.text.syntax import parse
 from sage_lsep.runtime.sage import QQ, SR, ComplexBallField, RealField, library
 
 

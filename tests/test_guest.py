@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from sage_lsep import UndecidedError
-from sage_lsep.algebra import maxima
-from sage_lsep.algebra.convert import to_element
-from sage_lsep.algebra.field import Field
+from sage_lsep.field import maxima
+from sage_lsep.field.convert import to_element
+from sage_lsep.field.elements import Field
 from sage_lsep.reading.source import read_expression
 from sage_lsep.runtime import control, worker
 from sage_lsep.runtime.sage import QQ, PolynomialRing

@@ -4,10 +4,10 @@ import pytest
 from test_exactness import element
 
 from sage_lsep import InputError, NaturalHamiltonian, UndecidedError
-from sage_lsep.algebra.genericity import independence_conditions
-from sage_lsep.algebra.linear import independent_over_constants, relations
-from sage_lsep.algebra.numbers import SAMPLE_PRIMES
-from sage_lsep.algebra.polynomials import constant_part
+from sage_lsep.field.evaluation.numbers import SAMPLE_PRIMES
+from sage_lsep.field.genericity import independence_conditions
+from sage_lsep.field.linear import independent_over_constants, relations
+from sage_lsep.field.polynomials import constant_part
 from sage_lsep.runtime.sage import QQ, SR
 
 PLANE = "p_x^2 + p_y^2 + "

@@ -5,8 +5,8 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent / "sage_lsep"
 LAYERS = (
-    "runtime algebra pde geometry reading integrals separation motion families pictures printing results "
-    "hamiltonian catalog cli"
+    "runtime field pde geometry reading integrals separation motion obstructions families pictures printing "
+    "certificates results hamiltonian poisson catalog cli"
 ).split()
 
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 from sage_lsep import InputError, NaturalHamiltonian, catalog
-from sage_lsep.algebra.terms import from_sage
-from sage_lsep.motion.numerics import compute
+from sage_lsep.field.terms import from_sage
+from sage_lsep.motion.numeric.numerics import compute
 from sage_lsep.runtime.sage import SR
 
 ORBITS = {

@@ -10,9 +10,9 @@ import pytest
 from printed import Page, integral_errors, largest_error
 
 from sage_lsep import NaturalHamiltonian, catalog
-from sage_lsep.printing import textbook
 from sage_lsep.printing.paper import PREAMBLE
 from sage_lsep.printing.report import as_document, as_fragment, as_text, line
+from sage_lsep.printing.web import textbook
 from sage_lsep.runtime.sage import latex
 
 PLANE = "(p_x^2 + p_y^2)/2"

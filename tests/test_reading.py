@@ -6,7 +6,7 @@ import pytest
 from oracle import is_zero
 
 from sage_lsep import InputError, NaturalHamiltonian
-from sage_lsep.reading.files import decode
+from sage_lsep.reading.text.files import decode
 from sage_lsep.runtime.sage import SR, symbolic_function
 
 KINETIC = "p_x^2 + p_y^2 + "

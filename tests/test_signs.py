@@ -6,13 +6,13 @@ import pytest
 from test_exactness import element
 
 from sage_lsep import InputError, NaturalHamiltonian
-from sage_lsep.algebra.convert import to_element
-from sage_lsep.algebra.display import to_term
-from sage_lsep.algebra.samples import base_point
-from sage_lsep.algebra.signs import sign
-from sage_lsep.algebra.terms import difference, evaluate
+from sage_lsep.field.convert import to_element
+from sage_lsep.field.display import to_term
+from sage_lsep.field.evaluation.samples import base_point
+from sage_lsep.field.evaluation.signs import sign
+from sage_lsep.field.terms import difference, evaluate
 from sage_lsep.reading.natural import NoInteriorError
-from sage_lsep.reading.syntax import parse, parse_inequalities
+from sage_lsep.reading.text.syntax import parse, parse_inequalities
 from sage_lsep.runtime.errors import SignError
 from sage_lsep.runtime.sage import QQ, ComplexBallField
 
@@ -129,7 +129,7 @@ def test_kepler_separates_in_a_thin_shell():
 
 
 def test_a_domain_that_is_only_not_found_is_not_called_empty(monkeypatch):
-    monkeypatch.setattr("sage_lsep.algebra.samples.domain_point", lambda field, seed: None)
+    monkeypatch.setattr("sage_lsep.field.evaluation.samples.domain_point", lambda field, seed: None)
     with pytest.raises(InputError, match="no point was found") as raised:
         NaturalHamiltonian("p_x^2 + p_y^2", domain=["x > 1"])
     assert "empty" not in str(raised.value)

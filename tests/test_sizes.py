@@ -6,13 +6,13 @@ import resource
 import pytest
 
 from sage_lsep import InputError, NaturalHamiltonian, UndecidedError
-from sage_lsep.algebra.numbers import SAMPLE_PRIMES
-from sage_lsep.algebra.samples import ModularPoint, base_point
-from sage_lsep.integrals import model as models
-from sage_lsep.integrals.on_model import solve_on_model
+from sage_lsep.field.evaluation.numbers import SAMPLE_PRIMES
+from sage_lsep.field.evaluation.samples import ModularPoint, base_point
+from sage_lsep.integrals.l_tensors import model as models
+from sage_lsep.integrals.l_tensors.on_model import solve_on_model
 from sage_lsep.runtime import control, memory
 from sage_lsep.runtime.sage import QQ, PolynomialRing
-from sage_lsep.separation import spectrum
+from sage_lsep.separation.orthogonal import spectrum
 
 N = 16
 RANGE = range(1, N + 1)

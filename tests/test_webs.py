@@ -7,9 +7,9 @@ import pytest
 from oracle import Oracle
 
 from sage_lsep import InputError, NaturalHamiltonian, catalog
-from sage_lsep.algebra.linear import combine
+from sage_lsep.field.linear import combine
 from sage_lsep.runtime.sage import SR
-from sage_lsep.separation.search import follow
+from sage_lsep.separation.orthogonal.search import follow
 
 SPACE = "(p_x^2 + p_y^2 + p_z^2)/2 + "
 HALF_PLANE = "y^2*(p_x^2 + p_y^2)"

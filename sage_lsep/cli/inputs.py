@@ -7,7 +7,7 @@ import re
 import sys
 from typing import Any
 
-from ..reading.files import decode
+from ..reading.text.files import decode
 from ..runtime.errors import InputError
 from ..runtime.limits import MOST_CHARACTERS
 

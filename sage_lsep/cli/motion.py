@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
-from ..algebra.terms import Term, number
+from ..field.terms import Term, number
 from ..printing.formula import equation
 from ..printing.report import Line, Table, line, listed, words
 from ..runtime.errors import InputError

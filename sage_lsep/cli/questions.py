@@ -4,8 +4,8 @@ import argparse
 import time
 from typing import Any
 
-from ..algebra.terms import to_sage
-from ..motion.numerics import compute
+from ..field.terms import to_sage
+from ..motion.numeric.numerics import compute
 from ..printing.report import Line, line
 from ..runtime.control import time_limit
 from ..runtime.errors import InputError

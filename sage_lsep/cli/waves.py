@@ -3,13 +3,13 @@
 from contextlib import suppress
 from typing import Any
 
-from ..algebra.display import to_expression
-from ..algebra.terms import Term, difference, from_sage, number, sage_symbol, to_sage
+from ..field.display import to_expression
+from ..field.terms import Term, difference, from_sage, number, sage_symbol, to_sage
 from ..printing.decimals import with_decimals
 from ..printing.formula import Relation, equation, is_negative, negated, power, product, summands, symbol, total
 from ..printing.lines import Line, as_formula, line, listed, words
 from ..printing.names import used_names
-from ..printing.textbook import Textbook
+from ..printing.web.textbook import Textbook
 from ..runtime.errors import UndecidedError
 from ..separation.quadratics import quadratics
 from ..separation.waves import Entry, Waves

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..algebra.convert import to_element
-from ..algebra.display import to_term
-from ..algebra.field import Field, Generator
-from ..algebra.linear import Vector
-from ..algebra.samples import base_point, find_point
-from ..algebra.terms import Term, from_sage, number
+from ..field.convert import to_element
+from ..field.display import to_term
+from ..field.elements import Field, Generator
+from ..field.evaluation.samples import base_point, find_point
+from ..field.linear import Vector
+from ..field.terms import Term, from_sage, number
 from ..geometry.space import System
 from ..runtime.errors import InputError, SignError, UndecidedError, UndefinedError
 from ..runtime.sage import QQ

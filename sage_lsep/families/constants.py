@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..algebra.field import Element, Field, Generator
+from ..field.elements import Element, Field, Generator
 from ..runtime.sage import QQ, PolynomialRing
 
 

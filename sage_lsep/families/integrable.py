@@ -7,15 +7,15 @@ dependent functions is dependent. So if the generic member has too few independe
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ..algebra.linear import Vector
+from ..field.linear import Vector
 from ..geometry.space import System
 from ..integrals.equations import Conservation
 from ..integrals.involution import Involution
-from ..integrals.l_tensors import solve
+from ..integrals.l_tensors.routes import solve
 from ..integrals.phase import Polynomial, quadratic
 from ..integrals.polynomial import Integrals
 from ..runtime.errors import UndecidedError
-from ..separation.verdict import Decision
+from ..separation.orthogonal.verdict import Decision
 from .jumps import candidates
 from .search import Member
 

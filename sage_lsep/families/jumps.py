@@ -8,8 +8,8 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from ..algebra.linear import Row, Vector, flatten, rational_content
-from ..algebra.samples import is_nonzero
+from ..field.evaluation.samples import is_nonzero
+from ..field.linear import Row, Vector, flatten, rational_content
 from ..integrals.equations import Conservation
 from ..integrals.polynomial import Integrals
 from ..pde.exact_jets import ExactJets, SwellError

@@ -6,15 +6,15 @@ many, since each is examined afresh, but none may be missing.
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..algebra import polynomials
-from ..algebra.factoring import distinct_factors
-from ..algebra.field import Element, Field
-from ..algebra.linear import Echelon, Row, Vector, combine, complexity, constant_rows, determinant, flatten
-from ..integrals.l_tensors import equations
+from ..field import polynomials
+from ..field.elements import Element, Field
+from ..field.factoring import distinct_factors
+from ..field.linear import Echelon, Row, Vector, combine, complexity, constant_rows, determinant, flatten
+from ..integrals.l_tensors.routes import equations
 from ..runtime import worker
-from ..separation.factor import Factor
 from ..separation.levi_civita import defects
-from ..separation.verdict import UNDECIDED, Decision
+from ..separation.orthogonal.factor import Factor
+from ..separation.orthogonal.verdict import UNDECIDED, Decision
 from .constants import Constants
 from .jumps import more_solutions
 from .ranks import rank_drops

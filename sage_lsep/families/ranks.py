@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..algebra.linear import rational_content
-from ..algebra.numbers import PRIMES
+from ..field.evaluation.numbers import PRIMES
+from ..field.linear import rational_content
 from ..runtime.sage import GF, QQ, PolynomialRing, matrix
 from .ideals import Prime, components, largest
 

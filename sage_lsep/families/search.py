@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
-from ..algebra.convert import to_element
-from ..algebra.display import to_expression, to_term
-from ..algebra.field import Element, Field, Generator
-from ..algebra.linear import Vector, constant_rows, flatten
-from ..algebra.samples import is_nonzero
-from ..algebra.signs import open_condition, sign
-from ..algebra.terms import Term, difference, from_sage, number, sage_symbol, to_sage
+from ..field.convert import to_element
+from ..field.display import to_expression, to_term
+from ..field.elements import Element, Field, Generator
+from ..field.evaluation.samples import is_nonzero
+from ..field.evaluation.signs import open_condition, sign
+from ..field.linear import Vector, constant_rows, flatten
+from ..field.terms import Term, difference, from_sage, number, sage_symbol, to_sage
 from ..geometry.space import System
 from ..reading.natural import build_system
 from ..reading.source import Source

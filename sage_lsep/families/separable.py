@@ -7,11 +7,11 @@ orthogonal, or a magnetic field, need a linear integral. And any separation give
 from collections.abc import Iterator
 from functools import cached_property
 
-from ..algebra.linear import Vector, flatten
-from ..algebra.samples import is_nonzero
+from ..field.evaluation.samples import is_nonzero
+from ..field.linear import Vector, flatten
 from ..geometry.space import System
 from ..separation.general import General
-from ..separation.verdict import NOT_SEPARABLE, SEPARABLE, UNDECIDED
+from ..separation.orthogonal.verdict import NOT_SEPARABLE, SEPARABLE, UNDECIDED
 from .integrable import has_too_few
 from .jumps import candidates
 from .loci import Loci, Zeros

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
-from ..algebra.terms import Term, difference, from_sage, sage_symbol
+from ..field.terms import Term, difference, from_sage, sage_symbol
 from ..runtime.sage import SR, library, symbolic_function
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..algebra.calculus import gradient
-from ..algebra.field import Element, Field
-from ..algebra.linear import Matrix, Vector, apply, inverse
-from ..algebra.samples import Point, is_nonzero
+from ..field.calculus import gradient
+from ..field.elements import Element, Field
+from ..field.evaluation.samples import Point, is_nonzero
+from ..field.linear import Matrix, Vector, apply, inverse
 
 
 class Space:

@@ -4,11 +4,11 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..algebra.calculus import gradient, potential_of
-from ..algebra.field import Element
-from ..algebra.linear import Matrix, Vector, apply, characteristic, combine, dot, identity, multiply, pull, trace
-from ..algebra.radicals import existing_root
-from ..algebra.samples import is_nonzero
+from ..field.calculus import gradient, potential_of
+from ..field.elements import Element
+from ..field.evaluation.samples import is_nonzero
+from ..field.kinds.radicals import existing_root
+from ..field.linear import Matrix, Vector, apply, characteristic, combine, dot, identity, multiply, pull, trace
 from ..runtime.control import counted
 from .space import Space, System, total
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from ..algebra.field import Element
-from ..algebra.linear import Vector, flatten
-from ..algebra.samples import is_nonzero
+from ..field.elements import Element
+from ..field.evaluation.samples import is_nonzero
+from ..field.linear import Vector, flatten
 from ..geometry.space import System
 from ..pde.system import Equation, LinearSystem, Summand, without_unknowns
 from . import phase

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ..algebra.field import Element
-from ..algebra.linear import Echelon, primitive_factor, relations, sparse
+from ..field.elements import Element
+from ..field.linear import Echelon, primitive_factor, relations, sparse
 from ..runtime.control import stage
 from . import phase
 from .phase import Polynomial

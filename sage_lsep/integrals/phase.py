@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 
-from ..algebra.field import Element
-from ..algebra.linear import Matrix, Vector, primitive_factor, split_monomials
-from ..algebra.samples import base_point, is_nonzero
+from ..field.elements import Element
+from ..field.evaluation.samples import base_point, is_nonzero
+from ..field.linear import Matrix, Vector, primitive_factor, split_monomials
 from ..geometry.space import System
 
 Exponents = tuple[int, ...]

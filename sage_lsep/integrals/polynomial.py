@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ..algebra.linear import Vector, independent_over_constants
+from ..field.linear import Vector, independent_over_constants
 from ..pde import solve as engine
 from ..pde.system import LinearSystem
 from ..runtime.control import stage

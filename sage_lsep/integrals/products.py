@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ..algebra.field import Element
-from ..algebra.linear import Vector, relations
+from ..field.elements import Element
+from ..field.linear import Vector, relations
 from ..runtime.control import counted
 from ..runtime.errors import UndecidedError
 from . import phase

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..algebra.linear import primitive_factor
+from ..field.linear import primitive_factor
 from ..pde.points import ResidueSite, closure, is_faithful, residue_sites
 from ..runtime import worker
 from ..runtime.control import counted, stage

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy
 
-from ..algebra.linear import Vector
+from ..field.linear import Vector
 from ..pde.points import Site, closure, neighbours, proving_site
 from .phase import Polynomial, by_coordinate, by_momentum
 

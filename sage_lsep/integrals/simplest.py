@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..algebra.field import Element
-from ..algebra.linear import common_denominator, split_monomials, varying_generators
+from ..field.elements import Element
+from ..field.linear import common_denominator, split_monomials, varying_generators
 from . import phase
 from .phase import Polynomial
 

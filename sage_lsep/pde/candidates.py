@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 
-from ..algebra import transcendental
-from ..algebra.factoring import distinct_factors, factors
-from ..algebra.field import Element, Generator
-from ..algebra.linear import Vector, split_monomials
-from ..algebra.radicals import positive_here, sqrt
+from ..field.elements import Element, Generator
+from ..field.factoring import distinct_factors, factors
+from ..field.kinds import transcendental
+from ..field.kinds.radicals import positive_here, sqrt
+from ..field.linear import Vector, split_monomials
 from ..runtime.errors import InputError, UndecidedError
 from .system import LinearSystem
 

@@ -4,23 +4,10 @@ import itertools
 from collections.abc import Callable, Iterator
 from functools import cached_property
 
-from ..algebra.calculus import potential_of
-from ..algebra.field import Element
-from ..algebra.linear import (
-    Echelon,
-    Matrix,
-    Row,
-    Vector,
-    apply,
-    dot,
-    flatten,
-    inverse,
-    multiply,
-    pull,
-    sparse,
-    transpose,
-)
-from ..algebra.samples import Sample
+from ..field.calculus import potential_of
+from ..field.elements import Element
+from ..field.evaluation.samples import Sample
+from ..field.linear import Echelon, Matrix, Row, Vector, apply, dot, flatten, inverse, multiply, pull, sparse, transpose
 from ..runtime.control import counted, stage
 from .connection import Connection
 from .system import Derivative, LinearSystem, collected, differentiated

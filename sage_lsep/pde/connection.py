@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from ..algebra.field import Element
-from ..algebra.linear import (
+from ..field.elements import Element
+from ..field.evaluation.samples import Sample, SampleKernel, array
+from ..field.linear import (
     Matrix,
     Row,
     Vector,
@@ -18,7 +19,6 @@ from ..algebra.linear import (
     sparse,
     transpose,
 )
-from ..algebra.samples import Sample, SampleKernel, array
 from ..runtime.control import counted, stage
 from .odes import fundamental_matrix
 

@@ -10,8 +10,8 @@ import heapq
 import itertools
 from typing import Any
 
-from ..algebra.field import Element
-from ..algebra.linear import Row, Vector, sparse
+from ..field.elements import Element
+from ..field.linear import Row, Vector, sparse
 from ..runtime.control import checkpoint, stage
 from ..runtime.errors import UndecidedError
 from .exact_points import ExactSite

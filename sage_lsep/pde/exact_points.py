@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from ..algebra.factoring import distinct_factors
-from ..algebra.field import Element, Field, Generator
-from ..algebra.numbers import Numbers
-from ..algebra.points import seeded
+from ..field.elements import Element, Field, Generator
+from ..field.evaluation.numbers import Numbers
+from ..field.evaluation.points import seeded
+from ..field.factoring import distinct_factors
 from ..runtime.control import checkpoint
 from ..runtime.sage import QQ
 from .points import Site, closure, is_faithful

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy
 
-from ..algebra.field import Element
-from ..algebra.linear import Echelon, Matrix, Row, Vector, constant_rows
+from ..field.elements import Element
+from ..field.linear import Echelon, Matrix, Row, Vector, constant_rows
 from ..runtime.control import checkpoint, stage
 from ..runtime.sage import ZZ
 from .candidates import Candidate, Candidates, Ladder, Powers

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy
 
-from ..algebra import transcendental
-from ..algebra.factoring import distinct_factors
-from ..algebra.field import Element
-from ..algebra.linear import Vector, constant_rows
-from ..algebra.numbers import Residues
-from ..algebra.radicals import sqrt
-from ..algebra.samples import base_point
+from ..field.elements import Element
+from ..field.evaluation.numbers import Residues
+from ..field.evaluation.samples import base_point
+from ..field.factoring import distinct_factors
+from ..field.kinds import transcendental
+from ..field.kinds.radicals import sqrt
+from ..field.linear import Vector, constant_rows
 from ..runtime.sage import ZZ
 from .jets import Jets
 from .points import ResidueSite

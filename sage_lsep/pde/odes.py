@@ -2,10 +2,13 @@
 
 import math
 
-from ..algebra import maxima, polynomials, transcendental
-from ..algebra.calculus import antiderivative, solve_logarithmic
-from ..algebra.field import Element
-from ..algebra.linear import (
+from ..field import maxima, polynomials
+from ..field.calculus import antiderivative, solve_logarithmic
+from ..field.elements import Element
+from ..field.evaluation.samples import base_point
+from ..field.kinds import transcendental
+from ..field.kinds.radicals import sqrt
+from ..field.linear import (
     Echelon,
     Matrix,
     Vector,
@@ -19,8 +22,6 @@ from ..algebra.linear import (
     sparse,
     transpose,
 )
-from ..algebra.radicals import sqrt
-from ..algebra.samples import base_point
 from ..runtime.errors import UndecidedError
 from .short import short_solutions
 from .system import LinearSystem, Summand

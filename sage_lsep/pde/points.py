@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..algebra.field import Element, Field, Generator
-from ..algebra.numbers import PRIMES, Balls, Numbers, Residues
-from ..algebra.samples import Point, base_point
-from ..algebra.terms import ANGLES
+from ..field.elements import Element, Field, Generator
+from ..field.evaluation.numbers import PRIMES, Balls, Numbers, Residues
+from ..field.evaluation.samples import Point, base_point
+from ..field.terms import ANGLES
 from ..runtime.control import checkpoint
 
 MOST_DRAWS = 3000

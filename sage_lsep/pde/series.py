@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy
 
-from ..algebra.field import Element, Generator
+from ..field.elements import Element, Generator
 from ..runtime.control import checkpoint
 from .points import Site
 from .system import Derivative

@@ -4,10 +4,10 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from ..algebra.factoring import distinct_factors
-from ..algebra.field import Element
-from ..algebra.linear import Matrix, Vector, independent_over_constants, pull, relations
-from ..algebra.radicals import positive_here, sqrt
+from ..field.elements import Element
+from ..field.factoring import distinct_factors
+from ..field.kinds.radicals import positive_here, sqrt
+from ..field.linear import Matrix, Vector, independent_over_constants, pull, relations
 from ..runtime.control import checkpoint
 from .system import LinearSystem
 

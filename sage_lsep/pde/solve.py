@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from ..algebra.calculus import potential_of
-from ..algebra.linear import Echelon, Matrix, Vector
-from ..algebra.samples import samples
+from ..field.calculus import potential_of
+from ..field.evaluation.samples import samples
+from ..field.linear import Echelon, Matrix, Vector
 from ..runtime.control import stage
 from ..runtime.errors import UndecidedError
 from .candidates import Candidates, Ladder

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ..algebra.field import Element, Field
-from ..algebra.linear import Echelon, Vector, varying_generators
-from ..algebra.samples import is_nonzero
+from ..field.elements import Element, Field
+from ..field.evaluation.samples import is_nonzero
+from ..field.linear import Echelon, Vector, varying_generators
 from ..runtime.errors import UndecidedError
 
 Derivative = tuple[int, ...]  # the positions of the variables, ascending and repeated

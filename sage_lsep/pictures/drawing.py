@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy
 from sage.plot.all import Graphics, circle, line, point
 
-from ..algebra.terms import ANGLES, Term, difference, from_sage
-from ..motion import orbits
-from ..motion.landscape import Landscape, Values, numbers
-from ..motion.numerics import compute
+from ..field.terms import ANGLES, Term, difference, from_sage
+from ..motion.numeric import orbits
+from ..motion.numeric.landscape import Landscape, Values, numbers
+from ..motion.numeric.numerics import compute
 from ..reading.source import Source
 from ..runtime.control import stage
 from ..runtime.errors import InputError

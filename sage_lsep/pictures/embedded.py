@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy
 
-from ..algebra.terms import Term, from_sage
-from ..motion.landscape import Landscape, Values
-from ..motion.numerics import compute
+from ..field.terms import Term, from_sage
+from ..motion.numeric.landscape import Landscape, Values
+from ..motion.numeric.numerics import compute
 from .canvas import DISC, VIEW, Canvas, depth, square
 
 # Sections pass just beside the centre, where the coordinates are singular.

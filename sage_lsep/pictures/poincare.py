@@ -8,10 +8,10 @@ from typing import Any
 import numpy
 from sage.plot.all import Graphics, point
 
-from ..algebra.terms import Term
-from ..motion.crossings import Crossings
-from ..motion.landscape import Landscape, numbers
-from ..motion.surface import Surface
+from ..field.terms import Term
+from ..motion.numeric.crossings import Crossings
+from ..motion.numeric.landscape import Landscape, numbers
+from ..motion.numeric.surface import Surface
 from ..reading.source import Source
 from ..runtime.control import stage, time_limit
 from ..runtime.errors import InputError, TimeLimitError

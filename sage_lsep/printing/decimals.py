@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..algebra.terms import Term, evaluate, number
+from ..field.terms import Term, evaluate, number
 from ..reading.source import Source
 from ..runtime.sage import ComplexBallField
 from .formula import DIGITS, Relation, decimal_digits, quotient

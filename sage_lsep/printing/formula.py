@@ -6,7 +6,7 @@ from decimal import Context
 from fractions import Fraction
 from typing import NamedTuple, cast
 
-from ..algebra.terms import Term, number
+from ..field.terms import Term, number
 
 DIGITS = 15
 ONE, HALF = Fraction(1), Fraction(1, 2)

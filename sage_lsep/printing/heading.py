@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..algebra.terms import Term
+from ..field.terms import Term
 from ..reading.source import Source
 from .decimals import as_typed, has_decimals
 from .formula import Relation, equation, symbol

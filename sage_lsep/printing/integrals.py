@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from ..algebra.convert import Substitution, to_element
-from ..algebra.field import Element
-from ..algebra.linear import Vector, apply, coordinates_in, flatten, split_monomials, varying_generators
-from ..algebra.terms import Term, number
+from ..field.convert import Substitution, to_element
+from ..field.elements import Element
+from ..field.linear import Vector, apply, coordinates_in, flatten, split_monomials, varying_generators
+from ..field.terms import Term, number
 from ..geometry.space import System
 from ..reading.source import Source
 from .decimals import with_decimals

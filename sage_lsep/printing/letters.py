@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..algebra.factoring import factors
-from ..algebra.field import Element, Field, Generator
-from ..algebra.linear import primitive_factor, rational_content, varying_generators
+from ..field.elements import Element, Field, Generator
+from ..field.factoring import factors
+from ..field.linear import primitive_factor, rational_content, varying_generators
 from .decimals import LARGEST_PLAIN
 from .measure import common_monomial, terms_in
 from .splits import degree_in

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..algebra.terms import Term, from_sage
+from ..field.terms import Term, from_sage
 from ..runtime.errors import InputError
 from ..runtime.sage import Expression
 from .formula import Relation, plus_first, with_one_root_of_numbers

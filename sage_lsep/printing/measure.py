@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..algebra.field import Element
-from ..algebra.terms import Term
+from ..field.elements import Element
+from ..field.terms import Term
 from .formula import is_negative
 
 RADICAL = 3  # a radical counts as the name that it may get

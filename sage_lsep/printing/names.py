@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..algebra.terms import Term
+from ..field.terms import Term
 from ..reading.source import Source
 from .formula import (
     HALF,

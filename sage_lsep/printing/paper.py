@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ..algebra.terms import Term
+from ..field.terms import Term
 from ..runtime.sage import latex
 from . import typeset
 from .formula import Relation, symbol

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..algebra.terms import Term
+from ..field.terms import Term
 from .formula import Relation, text
 from .lines import PARAGRAPH, Line, Range, Table, as_formula, line, listed, space_title, words
 from .paper import as_document, as_fragment, as_latex

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..algebra import polynomials
-from ..algebra.field import Element, Generator
-from ..algebra.linear import Vector
+from ..field import polynomials
+from ..field.elements import Element, Generator
+from ..field.linear import Vector
 
 MOST_TERMS = 60
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..algebra.terms import Term
-from ..reading.tokens import GREEK
+from ..field.terms import Term
+from ..reading.text.tokens import GREEK
 from .formula import base_and_exponent, decimal_digits, is_compound, signed_summands, value_of, with_numbers
 
 LETTERS = {*GREEK, "hbar", "ell", *"Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()} - {"omicron"}

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..algebra.convert import to_element
-from ..algebra.field import Element, Generator
-from ..algebra.linear import Vector, grouped, split_monomials, varying_generators
-from ..algebra.radicals import prime_powers
-from ..algebra.terms import CIRCULAR, HYPERBOLIC, Term, number
+from ..field.convert import to_element
+from ..field.elements import Element, Generator
+from ..field.kinds.radicals import prime_powers
+from ..field.linear import Vector, grouped, split_monomials, varying_generators
+from ..field.terms import CIRCULAR, HYPERBOLIC, Term, number
 from ..geometry.space import System
 from ..reading.source import Source
 from .decimals import has_decimals

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from ..algebra.convert import read_into_field, to_element
-from ..algebra.display import to_term
-from ..algebra.field import Field
-from ..algebra.terms import Term
+from ..field.convert import read_into_field, to_element
+from ..field.display import to_term
+from ..field.elements import Field
+from ..field.terms import Term
 from ..runtime.control import checkpoint
 from ..runtime.errors import InputError, UndecidedError
 from ..runtime.limits import DEEPEST_NESTING, MOST_CHARACTERS
 from .functions import power, reserved_function
-from .statements import Statement
-from .tokens import error_at
+from .text.statements import Statement
+from .text.tokens import error_at
 
 TIMES = ("t", "tau", "s", "lambda")
 HIGHEST_DERIVATIVE = 10

@@ -2,16 +2,16 @@
 
 import re
 
-from ..algebra.terms import Term, number
+from ..field.terms import Term, number
 from ..runtime.errors import InputError
 from .definitions import Definitions, names_in, symbol
 from .formulas import Formula, Given, checked
 from .names import has_momenta
-from .shorthand import FUNCTION_LETTERS
 from .source import Source, with_exponentials
-from .statements import INTERVAL, Document, Statement
+from .text.shorthand import FUNCTION_LETTERS
+from .text.statements import INTERVAL, Document, Statement
+from .text.tokens import error_at, stem
 from .tidy import negative, total
-from .tokens import error_at, stem
 from .velocities import has_velocities, primed, time_of, with_primes
 
 # What a formula's name says about it, in the order in which one is preferred to another.

@@ -4,12 +4,12 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from ..algebra.terms import Term, from_sage, number, rounded_numbers
+from ..field.terms import Term, from_sage, number, rounded_numbers
 from ..runtime.errors import InputError
 from ..runtime.sage import SR, Expression
 from .definitions import Definitions, symbol
 from .functions import MEANINGS, known_function
-from .latex import latex_tokens
+from .text.latex import latex_tokens
 
 IMAGINARY = "I is the imaginary unit, and the system must be real: for a parameter I, declare it with {}, or use text"
 CONSTANTS = {"Pi": Term("pi"), "Exp1": Term("exp", (number(1),))}

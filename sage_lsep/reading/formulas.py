@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..algebra.terms import Term, number
+from ..field.terms import Term, number
 from ..runtime.errors import InputError
 from .definitions import Definitions, names_in, symbol
 from .functions import power
@@ -12,7 +12,7 @@ from .legendre import HALF, of_lagrangian, of_line_element
 from .names import check_coordinates_appear, check_run_together, has_momenta, natural_key, new_momenta, pair_names
 from .notes import hides_coordinate, slips
 from .source import Source, read_domain, with_exponentials
-from .syntax import Inequality
+from .text.syntax import Inequality
 from .tidy import product, total
 from .velocities import has_velocities, primed, read_differentials, read_velocities, with_primes, without_time
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from ..algebra.terms import FUNCTIONS, Term, difference, number
+from ..field.terms import FUNCTIONS, Term, difference, number
 
 
 def power(base: Term, exponent: int | Fraction) -> Term:

@@ -8,17 +8,17 @@ import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from ..algebra.convert import read_into_field
-from ..algebra.display import to_term
-from ..algebra.field import Element, Field
-from ..algebra.linear import Matrix, Vector, common_denominator, inverse, kernel, multiply, transpose
-from ..algebra.terms import Term, number
+from ..field.convert import read_into_field
+from ..field.display import to_term
+from ..field.elements import Element, Field
+from ..field.linear import Matrix, Vector, common_denominator, inverse, kernel, multiply, transpose
+from ..field.terms import Term, number
 from ..runtime.control import counted
 from ..runtime.errors import InputError, UndecidedError, UndefinedError
 from .definitions import symbol
 from .functions import power
 from .natural import read_term, state_domain
-from .syntax import Inequality
+from .text.syntax import Inequality
 from .tidy import is_negative, negative, product, reciprocal, scaled, tidied, total
 
 HALF = number(Fraction(1, 2))

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..algebra.terms import Term
+from ..field.terms import Term
 from ..runtime.errors import InputError
 from ..runtime.limits import LARGEST_DIMENSION
-from .syntax import parse
-from .tokens import GREEK
+from .text.syntax import parse
+from .text.tokens import GREEK
 
 USUAL_ORDER = "t x y r rho chi theta th phi ph psi xi eta u v w z".split()
 ADVICE = "name them as q1, p1 or as x, p_x, or give the coordinates and the momenta"

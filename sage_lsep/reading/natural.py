@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from ..algebra.convert import read_into_field, to_element
-from ..algebra.display import to_expression
-from ..algebra.field import Element, Field
-from ..algebra.linear import Matrix, Vector, flatten, kernel, split_monomials
-from ..algebra.samples import SampleKernel, array, base_point, find_point, samples
-from ..algebra.signs import add_fact
-from ..algebra.terms import Term, difference
+from ..field.convert import read_into_field, to_element
+from ..field.display import to_expression
+from ..field.elements import Element, Field
+from ..field.evaluation.samples import SampleKernel, array, base_point, find_point, samples
+from ..field.evaluation.signs import add_fact
+from ..field.linear import Matrix, Vector, flatten, kernel, split_monomials
+from ..field.terms import Term, difference
 from ..geometry.space import Space, System, signature
 from ..runtime.control import counted
 from ..runtime.errors import InputError, UndecidedError, UndefinedError
 from .source import Source
-from .syntax import Inequality
+from .text.syntax import Inequality
 
 MOST_TERMS_TO_ADD = 3
 TRIES_FOR_A_DEFINITE_POINT = 24

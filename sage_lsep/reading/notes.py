@@ -4,11 +4,11 @@ import difflib
 import re
 from collections.abc import Collection, Iterator
 
-from ..algebra.terms import Term
+from ..field.terms import Term
 from .functions import RESERVED, known_function, reserved_function
-from .shorthand import CONSTANT_LETTERS
 from .source import Source
-from .tokens import GREEK, is_greek, stem
+from .text.shorthand import CONSTANT_LETTERS
+from .text.tokens import GREEK, is_greek, stem
 from .velocities import primed
 
 # These end in a letter that often names a coordinate.

@@ -4,15 +4,15 @@ import operator
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..algebra.terms import Term, from_sage, to_sage
+from ..field.terms import Term, from_sage, to_sage
 from ..runtime.errors import InputError
 from ..runtime.sage import Expression
 from .definitions import Definitions
 from .foreign import foreign_term, is_sympy
-from .latex import is_latex
 from .names import natural_key
-from .statements import read_document
-from .syntax import Inequality, parse, parse_inequalities
+from .text.latex import is_latex
+from .text.statements import read_document
+from .text.syntax import Inequality, parse, parse_inequalities
 
 
 class Source(NamedTuple):

@@ -4,25 +4,25 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..algebra.terms import number
+from ..field.terms import number
 from ..runtime.errors import InputError, UndecidedError
 from ..runtime.limits import LARGEST_DIMENSION
 from .definitions import names_in
 from .documents import from_document, kind_of
 from .foreign import foreign_term, roundings
 from .formulas import Formula, Given, checked
-from .latex import LOST_BACKSLASH, RAW_STRING, is_latex, may_be_latex
 from .legendre import line_element, of_line_element
 from .names import natural_key, new_momenta, read_names
 from .natural import build_system
 from .notes import slips
-from .printed import as_printed
-from .shorthand import is_differential
 from .source import Source, read_domain, read_expression
-from .statements import read_document
-from .syntax import split_label, translate
+from .text.latex import LOST_BACKSLASH, RAW_STRING, is_latex, may_be_latex
+from .text.printed import as_printed
+from .text.shorthand import is_differential
+from .text.statements import read_document
+from .text.syntax import split_label, translate
+from .text.tokens import check_length, tokens
 from .tidy import substituted, total
-from .tokens import check_length, tokens
 from .velocities import has_velocities
 
 

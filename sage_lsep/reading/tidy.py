@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
-from ..algebra.terms import Term, number
+from ..field.terms import Term, number
 from .functions import power
 
 

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from ..algebra.terms import Term
+from ..field.terms import Term
 from ..runtime.errors import InputError
 from .definitions import TIMES, symbol
-from .shorthand import is_differential
-from .syntax import parse
-from .tokens import GREEK
+from .text.shorthand import is_differential
+from .text.syntax import parse
+from .text.tokens import GREEK
 
 _COORDINATE = rf"((?:{'|'.join(GREEK)}|th|ph|[A-Za-z])(?:_?\d+)?)"
 # Only a Lagrangian that has no other velocity may use these.

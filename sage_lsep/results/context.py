@@ -6,19 +6,19 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from ..algebra.convert import to_element
-from ..algebra.display import to_expression
-from ..algebra.field import Element
-from ..algebra.linear import Matrix
-from ..algebra.terms import Term, build_sage, from_sage, sage_symbol, to_sage
+from ..field.convert import to_element
+from ..field.display import to_expression
+from ..field.elements import Element
+from ..field.linear import Matrix
+from ..field.terms import Term, build_sage, from_sage, sage_symbol, to_sage
 from ..geometry.manifolds import Cotangent
 from ..geometry.space import System
 from ..geometry.tensors import Integral
 from ..integrals import phase
 from ..integrals.equations import Conservation
-from ..integrals.l_tensors import solve
+from ..integrals.l_tensors.routes import solve
+from ..integrals.l_tensors.solutions import Solutions
 from ..integrals.polynomial import Integrals
-from ..integrals.solutions import Solutions
 from ..printing.heading import heading
 from ..printing.report import Line
 from ..reading.natural import blaming, build_system
@@ -26,7 +26,7 @@ from ..reading.source import Source, read_expression
 from ..runtime.control import cut_short
 from ..runtime.errors import InputError
 from ..separation.general import General, without_gauge
-from ..separation.verdict import Decision
+from ..separation.orthogonal.verdict import Decision
 from .storage import frozen_matrix
 
 

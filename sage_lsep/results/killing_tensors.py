@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from ..algebra.display import to_expression
+from ..field.display import to_expression
 from ..integrals.polynomial import Level, Word
 from ..printing.integrals import integral_lines
 from ..printing.report import Line, line, space_title, words
-from .algebra_questions import AlgebraQuestions
-from .first_integrals import in_words
+from .integrals.algebra_questions import AlgebraQuestions
+from .integrals.first_integrals import in_words
 from .storage import remembered
 
 Components = dict[tuple[int, ...], Any]

@@ -4,7 +4,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from ..algebra.terms import from_sage, sage_symbol, to_sage
+from ..field.terms import from_sage, sage_symbol, to_sage
 from ..printing.decimals import has_decimals
 from ..printing.integrals import by_poles, integral_lines, suggested_name
 from ..printing.report import PARAGRAPH, Line, line, listed, words
@@ -12,13 +12,13 @@ from ..reading.source import Source
 from ..runtime.control import cut_short, exclusive, out_of_time, time_limit
 from ..runtime.errors import InputError, TimeLimitError, UndecidedError
 from ..separation.conserved import conserved
+from ..separation.orthogonal.verdict import NOT_SEPARABLE, SEPARABLE, UNDECIDED
 from ..separation.reasons import in_plain_words
-from ..separation.verdict import NOT_SEPARABLE, SEPARABLE, UNDECIDED
 from ..separation.webs import ExactWeb
 from .context import Context
 from .storage import Result, remembered
-from .web import Web
-from .web_equations import ESSENTIAL, LARGEST_PRINTED, STORED
+from .web.equations import ESSENTIAL, LARGEST_PRINTED, STORED
+from .web.web import Web
 
 
 def _premises(source: Source) -> str:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeVar, cast
 
-from ..algebra.terms import Term, from_sage, to_sage
+from ..field.terms import Term, from_sage, to_sage
 from ..printing.report import Line, as_latex, as_text
 from ..reading.source import Source
 from ..runtime import kinds

@@ -2,13 +2,13 @@
 
 from contextlib import suppress
 
-from ..algebra.linear import independent_over_constants
+from ..field.linear import independent_over_constants
 from ..geometry.tensors import Integral
 from ..integrals import phase
 from ..integrals.phase import Polynomial, unit
 from ..runtime.errors import InputError, UndecidedError
 from .general import General
-from .verdict import SEPARABLE
+from .orthogonal.verdict import SEPARABLE
 
 # The highest dimensions in which all integrals of degree one, and of degree two, are searched for unasked.
 LARGEST_SEARCHED = {1: 8, 2: 4}

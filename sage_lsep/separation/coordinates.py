@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 
-from ..algebra import transcendental
-from ..algebra.calculus import gradient, potential_of
-from ..algebra.field import Element
-from ..algebra.linear import Matrix, Vector, common_denominator, dot, primitive_factor
-from ..algebra.polynomials import is_implicit
-from ..algebra.radicals import existing_root, positive_here, sqrt
-from ..algebra.samples import base_point
-from ..algebra.signs import sign
-from ..integrals.model import Model
-from .factor import Factor
-from .level_sets import with_same_level_sets
-from .names import geometry
-from .pencil import Pencil, kind
-from .splitting import Splitting
+from ..field.calculus import gradient, potential_of
+from ..field.elements import Element
+from ..field.evaluation.samples import base_point
+from ..field.evaluation.signs import sign
+from ..field.kinds import transcendental
+from ..field.kinds.radicals import existing_root, positive_here, sqrt
+from ..field.linear import Matrix, Vector, common_denominator, dot, primitive_factor
+from ..field.polynomials import is_implicit
+from ..integrals.l_tensors.model import Model
+from .constant_curvature.names import geometry
+from .constant_curvature.pencil import Pencil, kind
+from .orthogonal.factor import Factor
+from .orthogonal.level_sets import with_same_level_sets
+from .orthogonal.splitting import Splitting
 
 LONG_FACTOR = 4
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy
 
-from ..algebra.linear import flatten, scale
+from ..field.linear import flatten, scale
 from ..geometry.space import Space, System
 from ..integrals import phase
 from ..integrals.equations import Conservation

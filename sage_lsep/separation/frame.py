@@ -10,10 +10,12 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..algebra import polynomials
-from ..algebra.calculus import gradient
-from ..algebra.field import Element
-from ..algebra.linear import (
+from ..field import polynomials
+from ..field.calculus import gradient
+from ..field.elements import Element
+from ..field.evaluation.samples import Point, base_point, based_at, find_point, is_nonzero
+from ..field.evaluation.signs import open_condition, sign
+from ..field.linear import (
     Matrix,
     Vector,
     apply,
@@ -27,15 +29,13 @@ from ..algebra.linear import (
     kernel,
     multiply,
 )
-from ..algebra.samples import Point, base_point, based_at, find_point, is_nonzero
-from ..algebra.signs import open_condition, sign
 from ..geometry.tensors import curl
 from ..integrals import phase
 from ..integrals.phase import Polynomial, unit
 from ..runtime.control import stage
 from ..runtime.errors import UndecidedError
+from .orthogonal.spectrum import has_simple_real_roots, reality_conditions
 from .reduction import Reduction, affine_inverse, coframe, is_closed
-from .spectrum import has_simple_real_roots, reality_conditions
 
 TRIES_FOR_A_REAL_REGION = 60
 TRIES_FOR_SIMPLE_EIGENVALUES = 4

@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from ..algebra.calculus import potential_of
-from ..algebra.field import Element
-from ..algebra.linear import apply, dot, flatten, independent
-from ..algebra.samples import base_point, is_nonzero
+from ..field.calculus import potential_of
+from ..field.elements import Element
+from ..field.evaluation.samples import base_point, is_nonzero
+from ..field.linear import apply, dot, flatten, independent
 from ..geometry.space import System, signature
 from ..integrals import phase
 from ..integrals.equations import Conservation
 from ..integrals.involution import Involution
-from ..integrals.l_tensors import solve
+from ..integrals.l_tensors.routes import solve
 from ..integrals.phase import Polynomial, unit
 from ..integrals.polynomial import Integrals
 from ..runtime.errors import InputError, UndecidedError
@@ -20,8 +20,8 @@ from . import reasons
 from .evident import conformal_symmetries, separates_as_typed
 from .frame import Frame, NotSeparatingError
 from .general_web import GeneralWeb, diagonalising_algebra
+from .orthogonal.verdict import NOT_SEPARABLE, SEPARABLE, UNDECIDED, Decision
 from .reduction import Reduction, abelian_algebras, commuting_with, vector_of
-from .verdict import NOT_SEPARABLE, SEPARABLE, UNDECIDED, Decision
 from .webs import ExactWeb
 
 

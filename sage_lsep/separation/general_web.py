@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from ..algebra import polynomials, transcendental
-from ..algebra.calculus import antiderivative, gradient, potential_of
-from ..algebra.convert import Substitution
-from ..algebra.display import to_expression
-from ..algebra.field import Element
-from ..algebra.linear import (
+from ..field import polynomials
+from ..field.calculus import antiderivative, gradient, potential_of
+from ..field.convert import Substitution
+from ..field.display import to_expression
+from ..field.elements import Element
+from ..field.evaluation.samples import base_point, based_at
+from ..field.kinds import transcendental
+from ..field.kinds.radicals import positive_here, sqrt
+from ..field.linear import (
     Matrix,
     Vector,
     apply,
@@ -28,26 +31,24 @@ from ..algebra.linear import (
     sparse,
     transpose,
 )
-from ..algebra.radicals import positive_here, sqrt
-from ..algebra.samples import base_point, based_at
 from ..geometry.space import System
 from ..geometry.tensors import Integral
 from ..integrals import phase
-from ..integrals.l_tensors import solve
-from ..integrals.model import Model
+from ..integrals.l_tensors.model import Model
+from ..integrals.l_tensors.routes import solve
 from ..integrals.phase import Polynomial, unit
 from ..runtime.control import stage
 from ..runtime.errors import InputError, UndecidedError
-from .factor import Factor
-from .features import Features
+from .constant_curvature.features import Features
+from .constant_curvature.names import geometry
 from .frame import Direction, Frame, is_along
-from .level_sets import polar_angles, with_same_level_sets
-from .names import geometry
 from .one_variable import Coordinate
+from .orthogonal.factor import Factor
+from .orthogonal.level_sets import polar_angles, with_same_level_sets
+from .orthogonal.stackel import Equation
+from .orthogonal.verdict import Decision
 from .reality import open_conditions, real_where
 from .reduction import coframe, vector_of
-from .stackel import Equation
-from .verdict import Decision
 from .webs import ExactWeb, GeneralForm, Relation, TreeWeb
 
 LARGEST_NAMED = 3

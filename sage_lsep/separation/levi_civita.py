@@ -4,16 +4,16 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from ..algebra.convert import Substitution
-from ..algebra.field import Element
-from ..algebra.linear import Echelon, Matrix, Vector, coefficient_vectors, dot, inverse, recombine, sparse, transpose
-from ..algebra.samples import base_point, is_nonzero
+from ..field.convert import Substitution
+from ..field.elements import Element
+from ..field.evaluation.samples import base_point, is_nonzero
+from ..field.linear import Echelon, Matrix, Vector, coefficient_vectors, dot, inverse, recombine, sparse, transpose
 from ..geometry.space import System
 from ..geometry.tensors import Integral
 from ..runtime.control import stage
 from ..runtime.errors import InputError, UndecidedError
 from .one_variable import Coordinate
-from .stackel import Equation
+from .orthogonal.stackel import Equation
 
 
 def is_diagonal(rows: Matrix) -> bool:

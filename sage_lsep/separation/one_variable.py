@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy
 
-from ..algebra import polynomials, transcendental
-from ..algebra.convert import Substitution
-from ..algebra.display import to_expression
-from ..algebra.field import Element
-from ..algebra.linear import Vector, dot, relations
-from ..algebra.polynomials import is_implicit
-from ..algebra.samples import PRECISION, SampleKernel, base_point
-from ..algebra.terms import ANGLES
+from ..field import polynomials
+from ..field.convert import Substitution
+from ..field.display import to_expression
+from ..field.elements import Element
+from ..field.evaluation.samples import PRECISION, SampleKernel, base_point
+from ..field.kinds import transcendental
+from ..field.linear import Vector, dot, relations
+from ..field.polynomials import is_implicit
+from ..field.terms import ANGLES
 from ..runtime.control import checkpoint
 from ..runtime.errors import InputError, UndecidedError
-from .level_sets import coordinate_lines, solve_for
+from .orthogonal.level_sets import coordinate_lines, solve_for
 
 DEGREES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 17, 24)
 MOST_MONOMIALS = 54

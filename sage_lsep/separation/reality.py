@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable
 
-from ..algebra.domain import domain_point
-from ..algebra.field import Element, Field
-from ..algebra.linear import Vector
-from ..algebra.samples import Point, base_point
-from ..algebra.signs import open_condition
+from ..field.elements import Element, Field
+from ..field.evaluation.domain import domain_point
+from ..field.evaluation.samples import Point, base_point
+from ..field.evaluation.signs import open_condition
+from ..field.linear import Vector
 
 TRIES_FOR_A_REAL_REGION = 120
 

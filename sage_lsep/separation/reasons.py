@@ -1,10 +1,10 @@
 """The grounds of a verdict, in words for someone who has never heard of an L-tensor."""
 
-from ..algebra.display import to_expression
-from ..algebra.field import Element
+from ..field.display import to_expression
+from ..field.elements import Element
 from .frame import Frame
 from .levi_civita import is_diagonal
-from .verdict import Decision
+from .orthogonal.verdict import Decision
 
 HIGHER_DEGREE = (
     "Integrals of higher degree in the momenta are not excluded, so the system may still be integrable: "

@@ -7,7 +7,9 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
-from ..algebra.linear import (
+from ..field.evaluation.samples import is_nonzero
+from ..field.kinds.radicals import positive_here
+from ..field.linear import (
     Echelon,
     Matrix,
     Vector,
@@ -24,8 +26,6 @@ from ..algebra.linear import (
     sparse,
     transpose,
 )
-from ..algebra.radicals import positive_here
-from ..algebra.samples import is_nonzero
 from ..geometry.tensors import curl
 from ..integrals import phase
 from ..integrals.equations import Conservation

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..algebra.convert import read_into_field, to_element
-from ..algebra.display import to_expression
-from ..algebra.field import Element, Field
-from ..algebra.linear import Matrix, Vector, determinant, inverse
-from ..algebra.samples import is_nonzero
-from ..algebra.signs import add_fact
-from ..algebra.terms import Term, from_sage, sage_symbol
+from ..field.convert import read_into_field, to_element
+from ..field.display import to_expression
+from ..field.elements import Element, Field
+from ..field.evaluation.samples import is_nonzero
+from ..field.evaluation.signs import add_fact
+from ..field.linear import Matrix, Vector, determinant, inverse
+from ..field.terms import Term, from_sage, sage_symbol
 from ..runtime.control import stage
 from ..runtime.errors import InputError, UndecidedError
 from ..runtime.sage import library, symbolic_function

@@ -5,24 +5,24 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from ..algebra.convert import Substitution
-from ..algebra.display import to_expression
-from ..algebra.field import Element
-from ..algebra.linear import Matrix, Row, Vector, combine, coordinates_in, dot, scale, sparse
-from ..algebra.samples import base_point, based_at
+from ..field.convert import Substitution
+from ..field.display import to_expression
+from ..field.elements import Element
+from ..field.evaluation.samples import base_point, based_at
+from ..field.linear import Matrix, Row, Vector, combine, coordinates_in, dot, scale, sparse
 from ..geometry.space import System
 from ..geometry.tensors import Integral
-from ..integrals.model import Model
+from ..integrals.l_tensors.model import Model
 from ..integrals.phase import Polynomial
 from ..runtime.errors import UndecidedError
-from .factor import Factor
-from .features import Features, features, free_constants
-from .inversion import from_linear, user_coordinates
+from .constant_curvature.features import Features, features, free_constants
+from .constant_curvature.inversion import from_linear, user_coordinates
+from .constant_curvature.names import geometry
 from .levi_civita import is_diagonal, stackel_form
-from .names import geometry
 from .one_variable import Coordinate
-from .splitting import Splitting, Tree
-from .stackel import Assembly, Equation
+from .orthogonal.factor import Factor
+from .orthogonal.splitting import Splitting, Tree
+from .orthogonal.stackel import Assembly, Equation
 
 
 class Relation(NamedTuple):

@@ -1,0 +1,1 @@
+"""Values of functions, and what they prove: that a function is not zero, and its sign."""

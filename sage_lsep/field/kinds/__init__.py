@@ -1,0 +1,1 @@
+"""The kinds of function that the field knows."""

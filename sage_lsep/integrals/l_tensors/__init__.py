@@ -1,0 +1,1 @@
+"""The L-tensors of a metric and a potential."""

@@ -1,0 +1,1 @@
+"""A web's coordinates, constants and equations as a book has them."""

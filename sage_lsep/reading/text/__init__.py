@@ -1,0 +1,1 @@
+"""Plain text and LaTeX become terms and statements."""

@@ -1,0 +1,280 @@
+"""What notation leaves to the reader: differentials, the argument of ``sin x``, and whether ``f(...)`` is a call.
+
+Each pass rewrites tokens to the form that the one grammar takes.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+
+from ...runtime.limits import DEEPEST_NESTING
+from ..functions import DERIVATIVES, known_function, reserved_function
+from .tokens import GREEK, OPENERS, Token, error_at, is_greek, outermost, stem
+
+FUNCTION_LETTERS = ("f", "F", "U", "V", "W", "Phi", "Psi")
+CONSTANT_LETTERS = ("k", "m", "alpha", "beta", "kappa", "lambda", "mu", "omega", "epsilon")
+ANGLE_LETTERS = ("theta", "vartheta", "phi", "varphi", "psi", "chi")
+VARIABLE_LETTERS = tuple("qrtuvxyz")
+_DIFFERENTIAL = re.compile(rf"d(?:{'|'.join(GREEK)}|[A-Za-z])(?:_?\d+)?")
+
+
+def _kinds(found: Sequence[Token], at: int, count: int) -> str:
+    """The kinds of some tokens, with ``n`` for a name, ``1`` for a number, and all brackets round."""
+    short = {"name": "n", "number": "1", "[": "(", "{": "(", "]": ")", "}": ")"}
+    return "".join(short.get(token.kind, token.kind[0]) for token in found[at : at + count])
+
+
+def _after(found: Sequence[Token], at: int) -> int:
+    """The place after the token at ``at``, or after its partner if it opens a bracket that is closed."""
+    depth = 0
+    for k in range(at, len(found)):
+        depth += (found[k].kind in OPENERS) - (found[k].kind in (")", "]", "}"))
+        if depth <= 0:
+            return k + 1
+        if depth > DEEPEST_NESTING:
+            break
+    return at + 1
+
+
+def _start(found: Sequence[Token]) -> int:
+    """The place of the last token, or of its partner if it closes a bracket."""
+    depth = 0
+    for k in reversed(range(len(found))):
+        depth += (found[k].kind in (")", "]", "}")) - (found[k].kind in OPENERS)
+        if depth <= 0:
+            return k
+    return 0
+
+
+def _call(name: Token, *inside: Token) -> list[Token]:
+    return [name, Token("(", "(", name.position), *inside, Token(")", ")", name.position)]
+
+
+def _is_function(found: Sequence[Token], at: int) -> bool:
+    """Whether the name at this place is an elementary function, or a derivative."""
+    name, is_called = found[at].value, _kinds(found, at + 1, 1) == "(" and not found[at + 1].spaced
+    return bool(
+        reserved_function(name) or (is_called and (known_function(name) or name.lower() in (*DERIVATIVES, "subscript")))
+    )
+
+
+def is_differential(name: str) -> bool:
+    """Tell whether a name in a line element is ``d`` and a coordinate."""
+    return name[0] == "d" and name[1:2].isalpha() and stem(name) != "delta"
+
+
+def with_differentials(found: Sequence[Token]) -> list[Token]:
+    """In a line element, join ``d theta`` to one name, and split ``dudv``."""
+    result: list[Token] = []
+    for token in found:
+        if token.kind != "name":
+            result.append(token)
+        elif (
+            result and result[-1].value == "d" and not is_differential(token.value) and not known_function(token.value)
+        ):
+            result[-1] = result[-1]._replace(value="d" + token.value)
+        elif (
+            "".join(parts := _DIFFERENTIAL.findall(token.value.removesuffix("d"))) == token.value.removesuffix("d")
+            and parts
+        ):
+            result += [
+                token._replace(value=part, gap=token.gap * (not k))
+                for k, part in enumerate(parts + ["d"] * token.value.endswith("d"))
+            ]
+        else:
+            result.append(token)
+    return result
+
+
+def with_derivatives(found: Sequence[Token]) -> list[Token]:
+    """Rewrite ``dx/dt``, ``D(x)(t)``, ``Derivative[1][x]``, ``x.diff(t)`` and the ``(t, 2)`` of a derivative."""
+    result: list[Token] = []
+    at = 0
+    while at < len(found):
+        token, kinds, values = found[at], _kinds(found, at, 7), [str(t.value) for t in found[at : at + 7]]
+        more, used = [token], 1
+        if kinds[0] == "n" and (ratio := re.match(r"d ?([A-Za-z]\w*) / d ?(?:t|tau)(?= |$)", " ".join(values))):
+            more, used = [token._replace(value=ratio[1] + "'")], len(ratio[0].split())
+        elif values[0] == "D" and kinds.startswith("n(n)(n)") and (not result or result[-1].kind != "]"):
+            more, used = [token._replace(value=values[2] + "'")], 4
+        elif values[:2] == ["D", "["] and kinds.startswith("n(n(n),"):
+            more = [token._replace(value="diff")]
+        elif values[0] == "Derivative" and kinds == "n(1)(n)" and values[2] in ("1", "2", "3"):
+            more, used = [token._replace(value=values[5] + "'" * int(values[2]))], 7
+        elif kinds.startswith(",(n,1)"):
+            more, used = [token, *found[at + 2 : at + 5]], 6
+        elif kinds.startswith(".n(") and values[1] == "diff" and result:
+            start = _start(result)
+            start -= (
+                start > 0
+                and result[start].kind in OPENERS
+                and result[start - 1].kind == "name"
+                and not result[start].spaced
+            )
+            head = result[start]._replace(kind="name", value="diff")
+            more, used = (
+                [head, found[at + 2], result[start]._replace(gap=""), *result[start + 1 :], token._replace(kind=",")],
+                3,
+            )
+            del result[start:]
+        result += more
+        at += used
+    return result
+
+
+class Juxtaposition:
+    """Settles what a name next to a name or a bracket means, in one statement."""
+
+    def __init__(
+        self, text: str, is_latex: bool, is_line_element: bool, functions: Collection[str], symbols: Collection[str]
+    ) -> None:
+        self.text, self.is_latex, self.is_line_element = text, is_latex, is_line_element
+        self.functions, self.symbols = functions, symbols
+        # Beside f(x + y), the g of g(x - y) is a function too.
+        self.letters = FUNCTION_LETTERS + ("g", "G", "h") * bool(re.search(r"(?<![A-Za-z])[fF](\\left)?\(", text))
+        # Sage and sympy put a blank in every product, and none before the bracket of a call.
+        self.is_from_program = is_latex and not re.search(r"[_^][^{]|=|\S\+|(?<!left)\(|[0-9}][A-Za-z]", text)
+
+    def __call__(self, found: Sequence[Token]) -> list[Token]:
+        return self.with_arguments(self.with_calls(found))
+
+    def is_kinetic(self, token: Token) -> bool:
+        """Whether the token is a momentum, a velocity or a differential."""
+        if token.kind != "name":
+            return False
+        if self.is_line_element:
+            return is_differential(token.value)
+        return bool(re.fullmatch(r"[pP]_\w+|p\d+|.*'|.+dot_?\d*", token.value))
+
+    def is_call(self, name: Token, inside: Sequence[Token], opener: Token, is_raised: bool) -> bool:
+        """Whether ``name`` is applied to the bracket after it, and not multiplied by it."""
+        outer = [inside[k].kind for k in outermost(inside)]
+        if name.value.rstrip("'") in self.functions or "," in outer:
+            return opener.value != "{"
+        if opener.value == "{" or any(
+            self.is_kinetic(t) and _kinds(inside, k + 1, 1) != "(" for k, t in enumerate(inside)
+        ):
+            return False
+        if self.is_from_program and (opener.spaced or stem(name.value) not in CONSTANT_LETTERS):
+            return not opener.spaced
+        if not self.is_latex:
+            return not opener.spaced and (outer == ["name"] or "'" in name.value or not self.is_kinetic(name))
+        if outer == ["name"]:
+            return not opener.gap
+        if name.value in self.symbols or opener.gap or stem(name.value) in VARIABLE_LETTERS or stem(name.value) == "p":
+            return False
+        if "+" in outer[1:] or "-" in outer[1:]:
+            is_constant = name.value.endswith("0") or (outer[0] == "number" and outer[1] in "+-")
+            return stem(name.value) in self.letters and not is_constant
+        if name.value.endswith("'") or (stem(name.value) in FUNCTION_LETTERS and not name.value.endswith("0")):
+            return True
+        # A factor with no sum in it needs no bracket, unless it is raised to a power.
+        return stem(name.value) in ("g", "G", "h") and not is_raised
+
+    def with_calls(self, found: Sequence[Token]) -> list[Token]:
+        """Mark each bracket after a name: a blank before it makes a product. ``a^2(t)`` becomes ``a(t)^2``."""
+        found = list(found)
+        for at in range(len(found) - 1):
+            token = found[at]
+            if token.kind != "name" or _is_function(found, at):
+                continue
+            if found[at + 1].kind in ("(", "[") and (end := _after(found, at + 1) - 1) > at + 2:
+                if found[at + 1].kind != "[" or found[at + 2].kind != "number":  # else an index
+                    is_call = self.is_call(token, found[at + 2 : end], found[at + 1], _kinds(found, end + 1, 1) == "^")
+                    found[at + 1] = found[at + 1]._replace(spaced=not is_call)
+            elif found[at + 1].kind == "^" and not self.is_from_program:
+                start = _after(found, at + 2)
+                end = _after(found, start)
+                inside = found[start + 1 : end - 1]
+                is_list = re.fullmatch(r"n(,n)*", _kinds(inside, 0, len(inside))) and found[start].value == "("
+                if is_list and not any(map(self.is_kinetic, inside)) and not found[start].spaced and token.value != "e":
+                    found[at + 1 : end] = [*found[start:end], *found[at + 1 : start]]
+        return found
+
+    def bare_end(self, found: Sequence[Token], start: int) -> int:
+        """Where an argument without brackets ends: ``2 k x`` is one, and it stops after an angle or a variable."""
+        if _kinds(found, start, 1) == "|":
+            return next((k + 1 for k in range(start + 1, len(found)) if found[k].kind == "|"), start)
+        if _kinds(found, start, 2) == "n(" and found[start].value == "abs":
+            return _after(found, start + 1)
+        at, last = start, None
+        while at < len(found):
+            token = found[at]
+            is_name = token.kind == "name" and not self.is_kinetic(token) and not _is_function(found, at)
+            if not (is_name or (at == start and token.kind in ("number", "("))) or (last and token.gap):
+                break
+            if last in VARIABLE_LETTERS:
+                raise error_at(self.text, token.position, "it is not clear where the argument ends: add brackets")
+            if last in ANGLE_LETTERS or (last and not self.is_latex):
+                break
+            end = _after(found, at)
+            names = [stem(t.value) for t in found[at:end] if t.kind == "name"]
+            last = next((n for n in names if n in ANGLE_LETTERS), names[-1]) if names else None
+            if is_name and _kinds(found, end, 1) == "(" and not found[end].spaced:
+                end = _after(found, end)
+            at = _after(found, end + 1) if _kinds(found, end, 1) == "^" else end
+        if [token.value for token in found[at : at + 2]] == ["/", 2]:
+            raise error_at(
+                self.text, found[at].position, "it is not clear whether the argument is halved: add brackets"
+            )
+        return min(at, len(found))
+
+    def with_arguments(self, found: Sequence[Token]) -> list[Token]:
+        """Give every elementary function its brackets, with any power after them."""
+        found = list(found)
+        for at in reversed(range(len(found))):
+            token = found[at]
+            if token.kind in ("partial", "slots"):
+                more, end = self.partial_derivative(found, at)
+            elif token.kind in ("log", "function") or (token.kind == "name" and reserved_function(token.value)):
+                more, end = self.function(found, at)
+            else:
+                continue
+            found[at:end] = more
+        return found
+
+    def partial_derivative(self, found: Sequence[Token], at: int) -> tuple[list[Token], int]:
+        token = found[at]
+        if token.value == "partial" or _kinds(found, at + 1, 2) != "n(":
+            raise error_at(self.text, token.position, r"write a derivative as \frac{\partial}{\partial x} U(x, y)")
+        end = _after(found, at + 2)
+        if token.kind == "slots":
+            slots = [
+                Token(kind, value, token.position) for k in token.value for kind, value in ((",", ","), ("number", k))
+            ]
+            name = _call(token._replace(kind="name", value="D"), *slots[1:])
+            name[1], name[-1] = name[1]._replace(kind="["), name[-1]._replace(kind="]")
+            return [*name, *_call(token, found[at + 1])[1:], *found[at + 2 : end]], end
+        variables = [
+            Token(kind, value, token.position) for name in token.value for kind, value in ((",", ","), ("name", name))
+        ]
+        return _call(token._replace(kind="name", value="diff"), *found[at + 1 : end], *variables), end
+
+    def function(self, found: Sequence[Token], at: int) -> tuple[list[Token], int]:
+        token, base = found[at]._replace(kind="name"), []
+        if found[at].kind == "log":
+            token, base = token._replace(value="log"), [Token(",", ",", token.position), *token.value]
+        start = _after(found, at + 2) if _kinds(found, at + 1, 1) == "^" else at + 1
+        exponent = list(found[at + 1 : start])
+        if [t.value for t in exponent[2:-1]] == ["-", 1]:
+            if not known_function(inverse := f"arc{known_function(token.value)}"):
+                raise error_at(self.text, token.position, f"write 1/{token.value}(...), or the inverse function")
+            token, exponent = token._replace(value=inverse), []
+        following = found[start : start + 2]
+        is_constant_group = (
+            _after(found, start) > start + 1
+            and following[0].value == "{"
+            and all(t.kind != "name" or t.value == "pi" for t in found[start : _after(found, start)])
+        )
+        if _after(found, start) > start + 1 and not is_constant_group:
+            if found[start].kind == "[" or not (exponent or base or self.is_latex):
+                return [found[at]], at + 1
+            end = _after(found, start)
+            inside = found[start + 1 : end - 1]
+        elif self.is_latex or any(t.kind == "name" and is_greek(t.value) for t in following):
+            end = self.bare_end(found, start)
+            inside = found[start:end]
+        else:
+            inside = []
+        if not inside:
+            return [token], at + 1
+        return [*_call(token, *inside, *base), *exponent], end

@@ -1,0 +1,131 @@
+"""The members of a family that separate."""
+
+import itertools
+import textwrap
+from functools import partial
+from typing import Any
+
+from ...families.search import Case, Family
+from ...families.separable import SeparableMember
+from ...field.display import to_expression
+from ...printing.report import Line, Table, line, listed
+from ...reading.source import Source
+from ...runtime.errors import UndecidedError
+from ...runtime.sage import ZZ
+from ...separation.orthogonal.verdict import SEPARABLE, UNDECIDED
+from ..context import Context
+from .cases import ParameterCase, ParameterCases, searched
+
+LONGEST_CELL = 60
+
+
+class SeparableCase(ParameterCase):
+    r"""
+    An irreducible set of parameter values whose generic member separates.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import NaturalHamiltonian
+        sage: H = NaturalHamiltonian("(p_x^2 + p_y^2)/2 + x^2 + y^2 + x^2*y + b*y^3")
+        sage: case = [case for case in H.separable_cases() if case.web_names() == ["parabolic"]][0]
+        sage: case.conditions(), case.holds_at({"b": 2}), case.holds_at({"b": 1})
+        ([b == 2], True, False)
+    """
+
+    def web_names(self) -> list[str]:
+        r"""
+        Return the names of the webs of the generic member.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian
+            sage: NaturalHamiltonian("p_x^2 + p_y^2 + x^2 + 4*y^2 + b*x^2*y^2").separable_cases()[0].web_names()
+            ['cartesian', 'parabolic']
+        """
+        return list(self._summary["webs"])
+
+    def l_dimension(self) -> Any:
+        r"""
+        Return the dimension of the space of L-tensors of the generic member. With a magnetic field there is none.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian
+            sage: NaturalHamiltonian("p_x^2 + p_y^2 + x^2 + 4*y^2 + b*x^2*y^2").separable_cases()[0].l_dimension()
+            3
+        """
+        if not self._summary["dimension"]:
+            raise UndecidedError("the L-tensors of this member were not found; they belong to H = T + V")
+        return ZZ(self._summary["dimension"])
+
+    def _decide(self, member: Context) -> bool:
+        # A case that was stored without its question answers the orthogonal one.
+        general = member.asking(self._summary.get("orthogonal", True), None).general
+        if general.verdict == UNDECIDED:
+            raise UndecidedError(f"the conditions hold, but this member is undecided: {general.reason}")
+        return general.verdict == SEPARABLE
+
+    def _in_words(self) -> str:
+        return ", ".join(self.web_names()) + " (where its eigenvalues are real)" * self._summary["is_regional"]
+
+    def _rows(self) -> list[list[list[Any]]]:
+        """Rows of the table; long conditions get one each, and a long list of webs takes several."""
+        dimension, conditions = self._summary["dimension"], self.conditions()
+        groups = [conditions] if len(str(conditions)) < LONGEST_CELL else [[condition] for condition in conditions]
+        count = str(dimension) if dimension > 0 else "infinite" if dimension else "-"
+        left = [listed(groups[0], "always"), *(["  and ", *group] for group in groups[1:])]
+        webs = [[part] for part in textwrap.wrap(self._in_words(), LONGEST_CELL, break_on_hyphens=False)]
+        return [[cell or [] for cell in row] for row in itertools.zip_longest(left, webs, [[count]])]
+
+
+class SeparableCases(ParameterCases):
+    r"""
+    The cases in which a family separates, as a sequence.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import NaturalHamiltonian
+        sage: cases = NaturalHamiltonian("(p_x^2 + p_y^2)/2 + x^4 + b*x^2*y^2 + y^4").separable_cases()
+        sage: sorted(str(case) for case in cases), cases.is_complete()
+        (['b = 0: cartesian', 'b = 2: polar', 'b = 6: cartesian'], True)
+    """
+
+    def __init__(
+        self, source: Source, names: list[str], cases: list[Any], gaps: list[str], orthogonal: bool = True
+    ) -> None:
+        super().__init__(source, names, cases, gaps)
+        self._orthogonal = orthogonal
+
+    @classmethod
+    def _search(
+        cls, context: Context, names: list[str], subcases: bool, orthogonal: bool, timeout: Any
+    ) -> "SeparableCases":
+        def describe(case: Case[SeparableMember], survey: bool) -> SeparableCase:
+            member = case.member
+            summary = {
+                "webs": sorted({web.name for web in member.general.webs(survey)}),
+                "dimension": member.size,
+                "signs": [to_expression(condition) > 0 for condition in member.signs],
+                "is_regional": len(member.region) > len(member.signs),
+                "orthogonal": bool(orthogonal),
+            }
+            return SeparableCase(context.source, names, case.equations, case.values, summary)
+
+        decide = partial(SeparableMember, orthogonal=orthogonal)
+        family = Family[SeparableMember](context.source, context.system, names, subcases)
+        return cls(context.source, names, *searched(family, [decide], timeout, describe), bool(orthogonal))
+
+    def _proof(self) -> str:
+        return "no other real values separate"
+
+    def _lines(self) -> list[Line]:
+        table = Table([[["conditions"], ["webs"], ["L-tensors"]], *(row for case in self for row in case._rows())])
+        scope = ", with orthogonal coordinates" * self._orthogonal
+        return self._framed("Separable", scope, [line(table, indent=1)] * bool(self._cases))
+
+    def _json(self) -> dict[str, Any]:
+        cases = [{"conditions": case.conditions(), "webs": case.web_names()} for case in self]
+        return {"cases": {"complete": self.is_complete(), "reason": self.reason(), "cases": cases}}
+
+    def _state(self) -> list[Any]:
+        return [*super()._state(), self._orthogonal]

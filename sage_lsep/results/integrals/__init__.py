@@ -1,0 +1,1 @@
+"""Spaces of polynomial integrals, and their algebra."""

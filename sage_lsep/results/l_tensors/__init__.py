@@ -1,0 +1,1 @@
+"""The paper's conditions, and the L-tensors that solve them."""

@@ -1,0 +1,1 @@
+"""The questions that a Hamiltonian answers, one topic to a module."""

@@ -1,0 +1,7 @@
+"""Which arbitrary functions does a separation allow?"""
+
+from .topic import Topic
+
+
+class FreeFunctionQuestions(Topic):
+    """Conditions on arbitrary functions."""

@@ -1,0 +1,7 @@
+"""Is the system integrable?"""
+
+from .topic import Topic
+
+
+class IntegrabilityQuestions(Topic):
+    """The verdict on integrability."""

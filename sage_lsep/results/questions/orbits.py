@@ -1,0 +1,7 @@
+"""Which special orbits are there?"""
+
+from .topic import Topic
+
+
+class OrbitQuestions(Topic):
+    """Circular orbits."""

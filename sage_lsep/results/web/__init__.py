@@ -1,0 +1,1 @@
+"""One separable web, and what it answers."""

@@ -1,0 +1,162 @@
+"""How a web prints."""
+
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from ...field.terms import Term, difference, from_sage, sage_symbol, to_sage
+from ...printing.decimals import has_decimals, with_decimals
+from ...printing.formula import equation, positive, power, product, symbol
+from ...printing.lines import PARAGRAPH, Line, as_formula, line, listed, words
+from ...printing.names import fresh_names, hamiltonian_name, used_names
+from ...printing.web.scaling import dilated
+from ...printing.web.sheet import Formulas
+from ...printing.web.textbook import Textbook, textbook, textbook_lines
+from ...runtime.errors import InputError, UndecidedError
+from .equations import ESSENTIAL, LARGEST_PRINTED
+from .shape import WebShape
+
+
+def _used(vector: tuple[Any, ...]) -> list[int]:
+    return [k for k, entry in enumerate(vector) if not entry.is_trivial_zero()]
+
+
+class WebText(WebShape):
+    """Printing. It rests on the public formulas alone, so a stored web prints the same."""
+
+    def _if_known(self, name: str, default: Any) -> Any:
+        value = self._snapshot(name)[name]
+        return default if isinstance(value, UndecidedError) else value
+
+    def _has_own_frame(self) -> bool:
+        """Whether the centre, axes and foci refer to the user's coordinates."""
+        return str(self._if_known("cartesian_coordinates", [])) == str(list(self._context.coordinates))
+
+    def _polynomial_centre(self) -> list[Term]:
+        """The centre in the user's coordinates, if it has no radicals or denominators."""
+        centre = list(map(from_sage, self._if_known("_features", {}).get("centre") or ()))
+        is_plain = all(node.head in ("number", "symbol", "add", "mul") for term in centre for node in term.walk())
+        return centre if centre and is_plain and self._has_own_frame() else []
+
+    def _formulas(self) -> Formulas:
+        return Formulas(
+            self.name(),
+            [list(map(str, symbols)) for symbols in self.variables()],
+            list(map(from_sage, self.coordinates())),
+            list(map(from_sage, self.integrals())),
+            [difference(*map(from_sage, relation.operands())) for relation in self.separated_equations()],
+            from_sage(self.gauge()),
+            self.is_orthogonal(),
+            self._context.energy,
+            list(map(as_formula, self.conditions())),
+            self._polynomial_centre(),
+        )
+
+    def _plain_book(self) -> Textbook:
+        """The formulas as the methods return them."""
+        new, _, h = self.variables()
+        constants = [
+            as_formula(x == f)
+            for x, f in zip(h, [sage_symbol(hamiltonian_name(self._context.source)), *self.integrals()[1:]])
+        ]
+        gauge = (
+            [] if self.gauge().is_trivial_zero() else [as_formula(self._context.new_symbols("chi")[0] == self.gauge())]
+        )
+        coordinates = [as_formula(x == f) for x, f in zip(new, self.coordinates())]
+        constants = constants[self._context.energy is not None :]
+        equations, conditions = (
+            list(map(as_formula, part)) for part in (self.separated_equations(), self.conditions())
+        )
+        return Textbook(coordinates, [], gauge, constants, equations, conditions, [], [])
+
+    def _free_length(self) -> tuple[str, Term] | None:
+        """A name for the focal distance, if it is a number in a family, and the factor that takes it there."""
+        distances = self._if_known("_features", {}).get("focal_distances")
+        if not distances or distances[0].variables() or self.conditions() or not self._if_known("free_constants", 0):
+            return None
+        name = fresh_names(([stem] for stem in ("c", "d", "f")), used_names(self._context.source))[0]
+        distance = from_sage(distances[0])
+        return name, product([symbol(name), power(distance, -1)]) if distance.head == "number" else symbol(name)
+
+    @cached_property
+    def _book(self) -> tuple[Textbook, Term | None]:
+        """The printed form, and the factor by which it is larger than the web."""
+        source = self._context.source
+        try:
+            formulas = self._formulas()
+        except InputError:  # an antiderivative without a closed form
+            return self._plain_book(), None
+        free = self._free_length()
+        if free and (family := dilated(source, formulas, *free)) and (book := textbook(source, family)):
+            return book, free[1]
+        return textbook(source, formulas) or self._plain_book(), None
+
+    def _place(self, factor: Term | None) -> tuple[list[Any], list[Line]]:
+        """The end of the title, and a line on the centre, axes and foci unless they are the evident ones."""
+        q, features = self._context.coordinates, self._if_known("_features", None)
+        if not features or {str(x) for x in self.coordinates()} == set(map(str, q)):
+            return [], []
+        frame = tuple(self._if_known("cartesian_coordinates", ()))
+        centre, axes, foci = features["centre"] or (), features["axes"], features["foci"]
+        is_own, ending = self._has_own_frame(), []
+        if (
+            is_own
+            and len(axes) == 1
+            and len(q) > 2
+            and len(used := _used(axes[0])) == 1
+            and set(_used(centre)) <= {*used}
+        ):
+            ending, axes = [" about the ", q[used[0]], " axis"], []
+        if has_decimals(self._context.source):
+            axes = [tuple(entry / axis[_used(axis)[0]] for entry in axis) for axis in axes]
+        size = 1 if factor is None else to_sage(factor)
+        centres, foci = ([tuple(x * size for x in point) for point in points] for points in ([centre], foci))
+        is_focus = str(foci) == str(centres)
+        named = [
+            ("focus" if is_focus else "centre", centres * bool(_used(centre))),
+            ("axis" if len(axes) == 1 else "axes", axes * any(len(_used(axis)) > 1 for axis in axes)),
+            ("foci", foci * (not is_focus)),
+        ]
+        parts = [part for label, items in named if items for part in ("; ", f"{label} ", *listed(items))][1:]
+        if foci and not is_focus and (signs := features.get("conditions")):
+            parts += [" if ", *listed(positive(as_formula(c.lhs() - c.rhs())) for c in signs)]
+        if parts and frame and not is_own:
+            parts += [f", in the {'Cartesian' if len(frame) == len(q) else 'ambient'} coordinates ", frame]
+        return ending, [line(words("", "They have the "), *parts, indent=1)] * bool(parts)
+
+    def _family(self, factor: Term | None) -> list[Line]:
+        count = self._if_known("free_constants", 0)
+        if factor is None:
+            sentence = f"This is one web of a family with {count} free constant{'s' * (count > 1)}."
+            return [line(sentence, indent=1)] * bool(count)
+        others = f", and so {'is' if count == 2 else 'are'} {count - 1} more" * (count > 1)
+        return [line("The constant ", positive(symbol(factor.symbols()[0])), f" is free{others}.", indent=1)]
+
+    def _title(self, ending: Sequence[Any] = (), is_given: bool = False) -> Line:
+        name = self.name().replace("cartesian", "Cartesian")
+        # The names of ignorable coordinates are formulas.
+        start, ignorable, end = re.split(r"(?<=ignorable )(?!coordinates?\b)(\w+(?:, \w+)*)|$", name, maxsplit=1)
+        kind = [start, *listed(map(symbol, ignorable.split(", ") if ignorable else ()), ""), end]
+        if is_given:
+            where = ["the given coordinates", *[" (", *kind, ")"] * ("given chart" not in name)]
+        elif any(word in name for word in (" of ", " with ", " in ", "[", ",")):
+            where = ["new coordinates (", *kind, ")"]
+        else:
+            where = [f"{name} coordinates"]
+        return line(
+            words("Separable in ", PARAGRAPH + "The Hamilton-Jacobi equation separates in "), *where, *ending, "."
+        )
+
+    def _lines(self) -> list[Line]:
+        if self._context.dimension > LARGEST_PRINTED and not self._is_ready():
+            return [self._title(), line("The formulas are long; the web's methods compute them.", indent=1)]
+        failures = [value for value in self._snapshot(*ESSENTIAL).values() if isinstance(value, UndecidedError)]
+        if failures:
+            return [self._title(), line(f"The formulas are undecided: {failures[0]}", indent=1)]
+        book, factor = self._book
+        ending, place = self._place(factor)
+        energy = self._context.energy
+        level = None if energy is None else equation(hamiltonian_name(self._context.source), energy)
+        lines = textbook_lines(book, level, [*place, *self._family(factor)])
+        return with_decimals(self._context.source, [self._title(ending, book.is_in_given_chart()), *lines])

@@ -1,0 +1,1 @@
+"""Webs of constant curvature: canonical forms, names and lists."""

@@ -1,0 +1,1 @@
+"""Orthogonal webs, from L-tensors and the warped products that they define."""
