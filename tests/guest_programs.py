@@ -173,6 +173,52 @@ def many_open_files():
     assert len(NaturalHamiltonian("p_x^2 + p_y^2 + x^4 + b*x^2*y^2 + y^4").separable_cases(timeout=600)) == 3
 
 
+def unusual_path_and_streams():
+    from pathlib import Path
+
+    class Logger:
+        def write(self, text):
+            sys.__stderr__.write(text)
+
+        def flush(self):
+            pass
+
+    sys.path.append(Path.home())
+    sys.stderr = Logger()
+    threading.Thread(target=time.sleep, args=(1000,), daemon=True).start()  # so that the worker is not forked
+    assert separates()
+    from sage_lsep.runtime import worker
+
+    assert worker.call(int, "7") == 7
+
+
+def endless(seconds):
+    from sage_lsep.runtime.control import checkpoint, exclusive, time_limit
+
+    @exclusive
+    def work():
+        with time_limit(seconds):
+            while True:
+                checkpoint()
+
+    return work()
+
+
+def time_limit_in_a_pool():
+    import multiprocessing
+
+    from sage_lsep import UndecidedError
+    from sage_lsep.runtime import sage  # noqa: F401
+    from sage_lsep.runtime.errors import TimeLimitError
+
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        for kind in (UndecidedError, TimeLimitError):
+            try:
+                pool.apply_async(endless, (0.01,)).get(300)
+            except kind as error:
+                assert "time limit" in str(error)
+
+
 def killed_with_a_busy_worker(start="fork"):
     from sage_lsep.runtime import sage, worker  # noqa: F401
 

@@ -36,6 +36,8 @@ def run(*arguments):
         "time_limits_beside_an_alarm",
         "first_use_in_a_thread",
         "many_open_files",
+        "unusual_path_and_streams",
+        "time_limit_in_a_pool",
     ],
 )
 def test_a_host_program_ends_well(program):

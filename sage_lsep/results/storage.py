@@ -18,8 +18,15 @@ from ..runtime.control import exclusive
 from ..runtime.errors import InputError, UndecidedError
 from ..runtime.sage import SR, ZZ, Expression, SageObject, matrix
 
-FORMAT_VERSION = 2
-RELATIONS = {"==": operator.eq, "!=": operator.ne, ">": operator.gt}
+FORMAT_VERSION = 3
+RELATIONS = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "<": operator.lt,
+    "<=": operator.le,
+}
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 
@@ -115,7 +122,7 @@ def _term(plain: tuple[Any, ...]) -> Term:
 
 def encode(value: Any) -> tuple[str, Any]:
     """Return a tag and plain data for a value."""
-    if value is None or isinstance(value, bool | int | str):
+    if value is None or isinstance(value, bool | int | float | str):
         return "plain", value
     if isinstance(value, Result):
         return "result", value.__reduce__()[1]
@@ -131,9 +138,12 @@ def encode(value: Any) -> tuple[str, Any]:
     if isinstance(value, dict):
         return "dict", [(encode(k), encode(v)) for k, v in value.items()]
     if isinstance(value, list | tuple):
-        return "source" if isinstance(value, Source) else type(value).__name__, [encode(item) for item in value]
+        tag = "source" if isinstance(value, Source) else "tuple" if isinstance(value, tuple) else "list"
+        return tag, [encode(item) for item in value]
     if hasattr(value, "nrows"):
         return "matrix", [encode(list(row)) for row in value.rows()]
+    if not hasattr(value, "__index__") or value != int(value):
+        return encode(SR(value))
     return "integer", int(value)
 
 

@@ -11,7 +11,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, TypeVar, cast
 
 from . import signals
-from .errors import InputError, TimeLimitError, UndecidedError
+from .errors import InputError, TimedOutError, TimeLimitError, UndecidedError
 from .interrupts import Shield
 from .memory import Watch
 
@@ -52,7 +52,12 @@ os.register_at_fork(after_in_child=_start_afresh)
 
 
 def _is_interactive() -> bool:
-    return sys.stderr is not None and (sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel"))
+    if type(sys.stderr).__module__.startswith("ipykernel"):
+        return True
+    try:
+        return bool(sys.stderr.isatty())
+    except (AttributeError, OSError, ValueError):  # a logger in its place, none at all, or a closed file
+        return False
 
 
 def _show(line: str) -> None:
@@ -145,9 +150,13 @@ def exclusive(function: Function) -> Function:
 
     @functools.wraps(function)
     def entry(*args: Any, **keywords: Any) -> Any:
-        with _lock, nullcontext() if _run.is_running else _outermost():
+        with _lock, nullcontext() if (is_inner := _run.is_running) else _outermost():
             try:
                 return function(*args, **keywords)
+            except TimeLimitError as error:
+                if is_inner:
+                    raise
+                raise TimedOutError(out_of_time(error)) from None
             except (MemoryError, OverflowError) as error:
                 raise _exhausted(error) from None
 
@@ -197,4 +206,6 @@ def time_limit(timeout: Any) -> Iterator[None]:
 
 def out_of_time(error: TimeLimitError) -> str:
     """Return the reason to give for a result that the time limit cut short."""
+    if isinstance(error, TimedOutError):
+        return str(error)
     return f"the time limit passed while {error}" if str(error) else "the time limit passed"

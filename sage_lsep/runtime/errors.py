@@ -19,3 +19,7 @@ class UndecidedError(RuntimeError):
 
 class TimeLimitError(BaseException):
     """The time limit has passed. It is no ``Exception``, so that no fallback swallows it."""
+
+
+class TimedOutError(UndecidedError, TimeLimitError):
+    """What a user gets from a call that had nothing to return when its time limit passed."""

@@ -54,7 +54,7 @@ class _Worker:
             stdout=replies,
             stderr=subprocess.DEVNULL,
             cwd=Path(__file__).parents[2],
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
             start_new_session=True,
         )
         return int(self.process.pid)
