@@ -1,6 +1,10 @@
 """Linear ordinary differential equations in one coordinate; the others are held fixed."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
 
 from ..field import maxima, polynomials
 from ..field.calculus import antiderivative, solve_logarithmic
@@ -27,6 +31,29 @@ from .short import short_solutions
 from .system import LinearSystem, Summand
 
 MOST_GUESSES = 120
+SOLVERS = {"desolve": "Maxima", "ansatz": "the ansatz", "both": "Maxima and the ansatz"}
+
+
+class SolvedOde(NamedTuple):
+    """A scalar equation, verified solutions of it, and the method that proposed them."""
+
+    variable: Element
+    coefficients: Vector
+    solutions: Vector
+    method: str
+
+
+_log: ContextVar[list[SolvedOde] | None] = ContextVar("odes", default=None)
+
+
+@contextmanager
+def recorded() -> Iterator[list[SolvedOde]]:
+    """Yield a list that receives the scalar equations that are solved within the block."""
+    token = _log.set(log := list[SolvedOde]())
+    try:
+        yield log
+    finally:
+        _log.reset(token)
 
 
 def _jet(function: Element, x: Element, length: int) -> Vector:
@@ -41,21 +68,29 @@ def solve_scalar(equation: Vector, x: Element, method: str) -> Vector:
     order = len(equation) - 1
     if order == 0:
         return []
-    proposals = _by_desolve(equation, x) if method == "desolve" else _by_ansatz(equation, x)
-    checked = [y for y in proposals if y and not dot(equation, _jet(y, x, order + 1))]
-    found = [checked[k] for k in independent(_jet(y, x, order) for y in checked)]
+    for name, proposals in _proposals(equation, x, method):
+        checked = [y for y in proposals if y and not dot(equation, _jet(y, x, order + 1))]
+        if found := [checked[k] for k in independent(_jet(y, x, order) for y in checked)]:
+            if (log := _log.get()) is not None:
+                log.append(SolvedOde(x, equation, found, name))
+            break
+    else:
+        raise UndecidedError(f"{SOLVERS[method]} did not solve an equation of order {order}")
     if len(found) == order:
         return found
-    if not found:
-        raise UndecidedError(
-            f"{'Maxima' if method == 'desolve' else 'the ansatz'} did not solve an equation of order {order}"
-        )
     # With y = found[0] * integral(v), the equation for v has a lower order.
     jet = _jet(found[0], x, order)
     lower = [
         dot([equation[k] * math.comb(k, j) for k in range(j, order + 1)], jet) / jet[0] for j in range(1, order + 1)
     ]
     return [found[0], *(found[0] * antiderivative(v, x) for v in solve_scalar(lower, x, method))]
+
+
+def _proposals(equation: Vector, x: Element, method: str) -> Iterator[tuple[str, Vector]]:
+    """Yield unverified solutions, each list with the name of the method that gave it."""
+    if method != "ansatz":
+        yield "desolve", _by_desolve(equation, x)
+    yield "ansatz", [x.field.one] if method == "desolve" else _by_ansatz(equation, x)
 
 
 def _constant_factors(equation: Vector, x: Element) -> list[tuple[Vector, int]]:
@@ -69,8 +104,7 @@ def _by_desolve(equation: Vector, x: Element) -> Vector:
     if len(equation) <= 3:
         return maxima.ask("desolve", equation, x)
     pieces = [(f, count) for f, count in _constant_factors(equation, x) if len(f) <= 3]
-    found = [y * x**k for f, count in pieces for y in maxima.ask("desolve", f, x) for k in range(count)]
-    return found or [x.field.one]
+    return [y * x**k for f, count in pieces for y in maxima.ask("desolve", f, x) for k in range(count)]
 
 
 def _by_ansatz(equation: Vector, x: Element) -> Vector:
