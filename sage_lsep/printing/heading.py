@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..field.terms import Term
+from ..reading.equations import sides
 from ..reading.source import Source
 from .decimals import as_typed, has_decimals
 from .formula import Relation, equation, symbol
@@ -15,7 +16,7 @@ def _names(label: str, names: Sequence[str]) -> list[Any]:
     if not names:
         return [words(f"; {label}: none", "")] * (label == "parameters")
     noun = label if len(names) > 1 else {"momenta": "momentum"}.get(label, label[:-1])
-    is_first = label == "coordinates"
+    is_first = label in ("coordinates", "variables")
     return [
         words(f"{'; ' * (not is_first)}{label}: ", f"{'with' if is_first else ';'} {noun} "),
         *listed(map(symbol, names)),
@@ -45,16 +46,31 @@ def heading(source: Source) -> list[Line]:
         derived = source.momenta if source.origin else []
         return as_typed(Term("add", (term,)), derived).args[0] if has_decimals(source) else term
 
-    parts = [*_names("coordinates", source.coordinates), *_names("momenta", source.momenta)]
-    parts += [*_names("parameters", source.parameters()), *_names("arbitrary functions", source.functions())]
+    arbitrary = [name for name in source.functions() if all(left.data[0] != name for left, _ in source.equations)]
+    parts = [
+        *_names("coordinates" if source.momenta else "variables", source.coordinates),
+        *_names("momenta", source.momenta),
+    ]
+    parts += [words("; time: ", "; time "), symbol(source.time)] if source.time else []
+    parts += [*_names("parameters", source.parameters()), *_names("arbitrary functions", arbitrary)]
     (formula,), definitions = with_named_sums([equation(hamiltonian_name(source), source.term)], source, None)
-    named = listed((equation(name, shown(term)) for name, _, term in definitions), "")
+    stated = [(name, term) for name, _, term in definitions] + list(source.equations)
+    named = listed((Relation(left, "=", shown(right)) for left, right in stated), "")
+    constraints = listed((Relation(shown(a), "=", shown(b)) for a, b in map(sides, source.constraints)), "")
     lines = [
         line(words("", "The Hamiltonian is")),
         line(equation(formula.left, shown(formula.right))),
-        *[line(words("where ", ""), *named, indent=1)] * bool(definitions),
+        *[line(words("where ", ""), *named, indent=1)] * bool(stated),
+        *[line(words("subject to ", "subject to "), *constraints, indent=1)] * bool(source.constraints),
         line(*parts, indent=1),
     ]
+    if source.brackets and not source.origin:
+        brackets = [
+            part
+            for x, y, term in source.brackets
+            for part in (", ", words("{", "{"), symbol(x), ", ", symbol(y), words("} = ", "} = "), shown(term))
+        ]
+        lines.append(line(words("brackets: ", "and the brackets "), *brackets[1:], indent=1))
     if source.domain:
         domain = [Relation(shown(a), ">" if strict else ">=", shown(b)) for a, b, strict in source.domain]
         lines.append(line(words("domain: ", "on the domain "), *listed(_ranges(domain, source.coordinates)), indent=1))

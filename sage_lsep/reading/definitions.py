@@ -6,15 +6,16 @@ from fractions import Fraction
 from ..field.convert import read_into_field, to_element
 from ..field.display import to_term
 from ..field.elements import Field
-from ..field.terms import Term
+from ..field.terms import Term, number
 from ..runtime.control import checkpoint
 from ..runtime.errors import InputError, UndecidedError
 from ..runtime.limits import DEEPEST_NESTING, MOST_CHARACTERS
 from .functions import power, reserved_function
+from .text.shorthand import is_variable
 from .text.statements import Statement
-from .text.tokens import error_at
+from .text.tokens import TIMES, error_at
+from .tidy import product, total
 
-TIMES = ("t", "tau", "s", "lambda")
 HIGHEST_DERIVATIVE = 10
 LARGEST_TERM = MOST_CHARACTERS // 2
 DEEPEST_TERM = 3 * DEEPEST_NESTING  # a bracket holds a sum of products of powers
@@ -32,7 +33,9 @@ def names_in(term: Term) -> list[str]:
 
 def derivative(term: Term, variable: str) -> Term:
     """Return a derivative. That of a bare symbol by the time is its velocity."""
-    if term.head == "symbol" and variable in TIMES and term.data != variable:
+    if term == symbol(variable):
+        return number(1)
+    if term.head == "symbol" and variable in TIMES:
         return symbol(term.data + "'")
     if variable not in term.symbols() or any("'" in name for name in term.symbols()):
         raise InputError(f"in the derivative of {term}, write what depends on {variable} as x({variable})")
@@ -64,10 +67,16 @@ def _variables(given: Sequence[Term]) -> list[str]:
 
 
 class Definitions:
-    """Named formulas. Calling this on a term writes them out."""
+    """Named formulas. Calling this on a term writes them out.
 
-    def __init__(self, text: str = "", statements: Sequence[Statement] = ()) -> None:
-        self.text = text
+    ``rates`` maps each velocity or differential to its coordinate; that of a defined one follows by the chain rule.
+    """
+
+    def __init__(
+        self, text: str = "", statements: Sequence[Statement] = (), rates: Mapping[str, str] | None = None
+    ) -> None:
+        self.text, self.rates = text, rates or {}
+        self.held_constant: dict[str, str] = {}  # the symbols that the chain rule took to be constant, and where
         self.named: dict[str, Statement] = {}
         self.used: set[str] = set()
         self._open: list[str] = []
@@ -136,6 +145,8 @@ class Definitions:
             return self._counted(bound[name], depth)
         if name in self.named:
             return self._body(self.named[name], bound, depth)
+        if (moved := self.named.get(self.rates.get(name, ""))) and not moved.arguments:
+            return self._counted(self._rate(moved, self._body(moved, bound, depth), name), depth)
         if name.rstrip("'") not in self.named:
             return symbol(name)
         result = self._body(statement := self.named[name.rstrip("'")], bound, depth)
@@ -143,6 +154,20 @@ class Definitions:
         for _ in range(name.count("'")):
             result = self._counted(derivative(result, variable), depth)
         return result
+
+    def _rate(self, statement: Statement, body: Term, name: str) -> Term:
+        """The velocity or the differential ``name`` of a coordinate that is defined by others."""
+        is_driven = name.endswith("'") and "t" in body.symbols() and "t" not in self.rates.values()
+        parts = [derivative(body, "t")] if is_driven else []
+        moving = {q: rate for rate, q in self.rates.items() if q in body.symbols()}
+        parts += [product(derivative(body, q), symbol(moving[q])) for q in moving]
+        others = [other for other in body.symbols() if other not in moving and other != "t"]
+        if not parts and any(map(is_variable, others)):
+            raise self.fail(
+                statement, f"say what {statement.name} depends on: give the coordinates, or write x(t) for each of them"
+            )
+        self.held_constant |= dict.fromkeys(filter(is_variable, others), statement.name)
+        return total(parts)
 
     def _call(
         self, statement: Statement, args: Sequence[Term], slots: Sequence[int], bound: Mapping[str, Term], depth: int

@@ -1,18 +1,20 @@
 """Which of the statements in a text is the system, and what kind of formula it is."""
 
 import re
+from collections.abc import Collection, Sequence
 
 from ..field.terms import Term, number
 from ..runtime.errors import InputError
 from .definitions import Definitions, names_in, symbol
+from .equations import as_equation, declared_functions, is_declaration, sorted_equations, with_arguments
 from .formulas import Formula, Given, checked
 from .names import has_momenta
 from .source import Source, with_exponentials
-from .text.shorthand import FUNCTION_LETTERS
+from .text.shorthand import FUNCTION_LETTERS, is_differential
 from .text.statements import INTERVAL, Document, Statement
 from .text.tokens import error_at, stem
 from .tidy import negative, total
-from .velocities import has_velocities, primed, time_of, with_primes
+from .velocities import differentials, has_velocities, primed, time_of, with_primes
 
 # What a formula's name says about it, in the order in which one is preferred to another.
 LABELS = {
@@ -29,21 +31,37 @@ def kind_of(name: str) -> str:
     return next((kind for kind, pattern in LABELS.items() if pattern.fullmatch(name)), "")
 
 
-def _main_statements(document: Document) -> tuple[Statement, Statement | None]:
-    """The formula that states the system, and a potential that is to be added to it."""
-    statements = document.statements
-    if not statements:
-        raise InputError(
-            "the expression is empty" if not document.domain else "a formula is missing beside the inequalities"
-        )
+def _roots(statements: Sequence[Statement]) -> list[Statement]:
+    """The statements whose names no other uses."""
     used = {
         name
         for s in statements
         for word in names_in(s.term)
-        for name in (word, primed(word).rstrip("'"))
-        if name != s.name
+        for name in (word, primed(word).rstrip("'"), word[1:] * is_differential(word))
+        if name and name != s.name
     }
-    roots = [s for s in statements if s.name not in used]
+    return [s for s in statements if s.name not in used]
+
+
+def _split_equations(
+    statements: Sequence[Statement], declared: Collection[str]
+) -> tuple[list[Statement], list[Statement]]:
+    """The formulas, and the equations beside them. The first equation is the system if no formula can be."""
+    statements = [s for s in statements if not is_declaration(s)]
+    unnamed = [s for s in statements if not s.name and s.value is not None]
+    if not any(kind_of(s.name) or not s.name for s in _roots(statements) if s not in unnamed):
+        unnamed = unnamed[1:]
+    rates = [s for s in statements if s.name.endswith("'") and (s.arguments or s.name.rstrip("'") in declared)]
+    return [s for s in statements if s not in unnamed + rates], unnamed + rates
+
+
+def _main_statements(document: Document, statements: Sequence[Statement]) -> tuple[Statement, Statement | None]:
+    """The formula that states the system, and a potential that is to be added to it."""
+    if not statements:
+        raise InputError(
+            "the expression is empty" if not document.domain else "a formula is missing beside the inequalities"
+        )
+    roots = _roots(statements)
     unnamed = [s for s in statements if not s.name]
     rivals = [s for s in roots if kind_of(s.name) in ("Hamiltonian", "Lagrangian", "line element")]
     if unnamed and (
@@ -84,20 +102,63 @@ def _with_arguments(term: Term, names: set[str], is_line_element: bool) -> Term:
     return term
 
 
+def _rates(statements: Sequence[Statement], given: Given, is_lagrangian: bool, is_line_element: bool) -> dict[str, str]:
+    """Map the velocities or the differentials to their coordinates."""
+    names, listed = [name for s in statements for name in s.term.symbols()], given.coordinates or []
+    if is_line_element:
+        defined = [s.name for s in statements]
+        return differentials([*names, *("d" + q for q in listed)], listed + defined if listed else None)
+    found = [*names, *(q + "'" for q in listed)] * is_lagrangian
+    return {name: name[:-1] for name in found if name.count("'") == 1}
+
+
+def _moving(term: Term, given: Given, is_lagrangian: bool) -> Collection[str]:
+    """The coordinates of a Lagrangian that writes them as functions of the time; none if it writes them bare."""
+    if given.coordinates or not is_lagrangian or any("'" in name for name in term.symbols()):
+        return given.coordinates or ()
+    time = (symbol(time_of(term) or ""),)
+    return {node.data[0] for node in term.walk() if node.head == "function" and node.data[1] and node.args == time}
+
+
+def _constrains(statement: Statement, others: Sequence[Statement], rates: Collection[str], given: Given) -> bool:
+    """Whether a named statement is a constraint: ``z^2 = x^2 + y^2`` for a coordinate, or ``f = x*y - 1 = 0``."""
+    if statement.name in rates:
+        return statement.is_squared or statement.name in (given.coordinates or ())
+    return statement.value is not None and not kind_of(statement.name) and statement in _roots(others)
+
+
 def from_document(document: Document, given: Given, is_latex: bool) -> Source:
     """Return the source that some statements make."""
-    main, extra = _main_statements(document)
-    statements = [s for s in document.statements if s.position != main.position]
-    kind, body = kind_of(main.name), main.term
-    whole = Term("add", tuple(s.term for s in document.statements))
-    if kind == "Lagrangian" or (kind != "Hamiltonian" and Formula(given, True).is_lagrangian(whole)):
-        statements = [s._replace(name=primed(s.name), term=with_primes(s.term)) for s in statements]
-        body = with_primes(body)
+    declared = declared_functions(document.statements)
+    formulas, equations = _split_equations(document.statements, declared)
+    main, extra = _main_statements(document, formulas)
+    if not main.name and main.value is not None and len(main.value.symbols()) > (main.value.head == "symbol"):
+        raise error_at(document.text, main.position, "the left of '=' must be a name, such as H, L, ds^2 or V(x, y)")
     if main.is_squared and not document.is_line_element:
         raise error_at(document.text, main.position, f"give {main.name} itself, not its square")
-    definitions = Definitions(document.text, statements)
-    formula = Formula(given, True, definitions, document.domain)
-    term, potential = definitions(body), definitions(symbol(extra.name)) if extra else number(0)
+    kind, whole = kind_of(main.name), Term("add", tuple(s.term for s in formulas))
+    is_lagrangian = kind == "Lagrangian" or (
+        kind != "Hamiltonian" and not document.is_line_element and Formula(given, True).is_lagrangian(whole)
+    )
+
+    def spelt(term: Term) -> Term:
+        return with_arguments(with_primes(term) if is_lagrangian else term, declared, is_lagrangian)
+
+    formulas = [s._replace(name=primed(s.name) if is_lagrangian else s.name, term=spelt(s.term)) for s in formulas]
+    rates = _rates(formulas, given, is_lagrangian, document.is_line_element)
+    statements = [s for s in formulas if s.position != main.position]
+    equations += [s for s in statements if _constrains(s, formulas, rates.values(), given)]
+    statements = [s for s in statements if s not in equations]
+    definitions = Definitions(document.text, statements, rates)
+    formula = Formula(given, True, definitions)
+    formula.stated, formula.header, formula.declared = document.domain, main.arguments, declared
+    term, potential = definitions(spelt(main.term)), definitions(symbol(extra.name)) if extra else number(0)
+
+    def side(term: Term) -> Term:
+        return with_exponentials(formula.written_out(term), None) if is_latex else formula.written_out(term)
+
+    sides = [(side(s.term), side(s.value or number(0))) for s in map(as_equation, equations)]
+    formula.equations, formula.constraints = sorted_equations(sides, _moving(term, given, is_lagrangian))
     if any(main.name in names_in(s.term) for s in statements if s.name in definitions.used) and kind != "Lagrangian":
         raise error_at(document.text, main.position, f"the definitions are circular: {main.name} depends on itself")
     if clashes := set(term.symbols()) & {node.data[0] for node in term.walk() if node.head == "function"}:
@@ -106,17 +167,41 @@ def from_document(document: Document, given: Given, is_latex: bool) -> Source:
         term, potential = (with_exponentials(part, None) for part in (term, potential))
     source = _recognised(formula, term, potential, main, extra, document.is_line_element)
     needed = {s.position for s in statements if s.name in definitions.used}
-    notes = tuple(f"{s.name} is defined but not used." for s in statements if s.position not in needed)
+    notes = (
+        *(_unused(s, source) for s in statements if s.position not in needed),
+        *(
+            f"In the definition of {where}, {name} is read as a constant; if it varies, give the coordinates."
+            for name, where in definitions.held_constant.items()
+            if given.coordinates is None
+        ),
+    )
+    known = {*source.coordinates, source.time}
+    for name in {name for s in document.statements if s.position == main.position for name in s.term.symbols()}:
+        if name in declared and name in source.functions() and not known & set(declared[name]):
+            raise InputError(
+                f"{name} is a function of {', '.join(declared[name])}, not of a coordinate: write its argument"
+            )
     source = source._replace(notes=source.notes + notes, definitions=_named_sums(definitions, source))
     return checked(source, not is_latex)
+
+
+def _unused(statement: Statement, source: Source) -> str:
+    """The note on a definition that nothing uses."""
+    is_surface = len(set(statement.term.symbols()) & set(source.coordinates)) > 1 and not statement.arguments
+    advice = "; for a constraint, put the coordinates on the left of '='" * (is_surface and bool(source.origin))
+    return f"{statement.name} is defined but not used{advice}."
 
 
 def _named_sums(definitions: Definitions, source: Source) -> tuple[tuple[str, Term], ...]:
     """The definitions such as ``Delta = r^2 - 2*M*r + a^2``, whose names printing keeps."""
     plain = [s for s in definitions.named.values() if s.name in definitions.used and s.term.head == "add"]
     names = [s.name for s in plain if not s.is_squared and s.name.isidentifier()]
-    written = [(name, Definitions(definitions.text, list(definitions.named.values()))(symbol(name))) for name in names]
-    taken, allowed = {*names_in(source.term), *source.coordinates}, {*source.coordinates, *source.parameters()}
+    again = Definitions(definitions.text, list(definitions.named.values()), definitions.rates)
+    written = [(name, again(symbol(name))) for name in names]
+    taken, allowed = (
+        {*names_in(source.term), *source.coordinates},
+        {*source.coordinates, *source.parameters(), source.time},
+    )
     return tuple((name, term) for name, term in written if name not in taken and set(term.symbols()) <= allowed)
 
 
@@ -129,7 +214,7 @@ def _recognised(
     if is_line_element and kind != "Hamiltonian":
         return formula.line_element(term, potential)
     if kind == "potential" and not is_kinetic:
-        return formula.potential(term, main.arguments)
+        return formula.potential(term)
     is_named = kind == "Lagrangian" and (has_velocities(term) or not is_kinetic)
     if is_named or (kind != "Hamiltonian" and formula.is_lagrangian(term)):
         source = formula.lagrangian(total([term, negative(potential)]))

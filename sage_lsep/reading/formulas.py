@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 from ..field.terms import Term, number
 from ..runtime.errors import InputError
 from .definitions import Definitions, names_in, symbol
+from .equations import check_equations, read_constraints, with_arguments
 from .functions import power
 from .legendre import HALF, of_lagrangian, of_line_element
 from .names import check_coordinates_appear, check_run_together, has_momenta, natural_key, new_momenta, pair_names
 from .notes import hides_coordinate, slips
-from .source import Source, read_domain, with_exponentials
+from .source import Equation, Source, read_domain, with_exponentials
 from .text.syntax import Inequality
 from .tidy import product, total
 from .velocities import has_velocities, primed, read_differentials, read_velocities, with_primes, without_time
@@ -25,6 +26,8 @@ class Given(NamedTuple):
     coordinates: list[str] | None
     momenta: list[str] | None
     domain: Any
+    time: str | None = None
+    constraints: Any = None
 
 
 def checked(source: Source, is_typed: bool) -> Source:
@@ -32,91 +35,152 @@ def checked(source: Source, is_typed: bool) -> Source:
     variables = source.coordinates + source.momenta
     if is_typed:
         check_run_together(source.parameters(), variables)
-    if clashes := set(source.functions()) & set(variables):
+    check_equations(source)
+    if clashes := {*source.functions(), *(left.data[0] for left, _ in source.equations)} & {*variables, source.time}:
         raise InputError(f"{min(clashes)} is both a variable and a function; write {min(clashes)}*(...) for a product")
     if inside := {name for a, b, _ in source.domain for name in a.symbols() + b.symbols()} & set(source.momenta):
         raise InputError(f"the domain restricts coordinates and parameters, not the momentum {min(inside)}")
+    if source.time in variables:
+        raise InputError(f"{source.time} is a coordinate or a momentum, so it cannot be the time: choose another name")
     return source._replace(notes=source.notes + slips(source, is_typed))
 
 
+def _without_energy(term: Term, given: Given) -> tuple[Term, Given]:
+    """On the extended phase space H ends in ``+ p_t``. Take that term away, and let ``t`` be the time."""
+    time, q, p = given.time or "t", given.coordinates or [], given.momenta or []
+    names = [p[q.index(time)]] if time in q and len(p) == len(q) else [f"p_{time}", f"p{time}", f"P_{time}"]
+    parts = list(term.args) if term.head == "add" else []
+    holding = [part for part in parts if set(part.symbols()) & set(names)]
+    if len(holding) != 1 or holding[0].head != "symbol":
+        return term, given
+    q, p = [name for name in q if name != time], [name for name in p if name != holding[0].data]
+    parts.remove(holding[0])
+    return total(parts), given._replace(coordinates=q or None, momenta=p or None, time=time)
+
+
 class Formula:
-    """A formula with its definitions written out, on its way to a source."""
+    """A formula with its definitions written out, on its way to a source.
 
-    def __init__(
-        self, given: Given, is_text: bool, definitions: Definitions | None = None, stated: Sequence[Inequality] = ()
-    ) -> None:
-        self.given, self.is_text, self.stated = given, is_text, list(stated)
+    ``stated`` is the domain that the text gives, ``header`` the names in ``H(q, p, t) =``, and the ``equations``,
+    ``constraints`` and ``declared`` functions are those beside the formula.
+    """
+
+    def __init__(self, given: Given, is_text: bool, definitions: Definitions | None = None) -> None:
+        self.given, self.is_text, self.time = given, is_text, given.time
         self.definitions = definitions or Definitions()
+        self.stated: list[Inequality] = []
+        self.header: Sequence[str] = ()
+        self.equations: list[Equation] = []
+        self.constraints: list[Term] = []
+        self.declared: dict[str, tuple[str, ...]] = {}
 
-    def prepared(self, term: Term, coordinates: list[str]) -> tuple[Term, list[Inequality]]:
-        """The term with its exponentials, and the whole domain."""
-        if defined := [name for name in coordinates if name in self.definitions.named]:
+    def written_out(self, term: Term) -> Term:
+        """Return a term with the definitions, and with the arguments of the declared functions."""
+        return self.definitions(with_arguments(term, self.declared, False))
+
+    def source(self, term: Term, q: list[str], p: list[str]) -> Source:
+        """Return the source of a term in the coordinates ``q``, with all that is stated beside it."""
+        if not self.time and "t" in self.header and "t" not in q:
+            self.time = "t"
+        variables = [*q, self.time] if self.time else q
+        if defined := [name for name in variables if name in self.definitions.named]:
             message = f"{defined[0]} is a coordinate, so it cannot be defined: write the formula in the new coordinates"
             raise self.definitions.fail(self.definitions.named[defined[0]], message)
 
-        def written(side: Term) -> Term:
-            return with_exponentials(self.definitions(side), coordinates) if self.is_text else side
+        def written(side: Term, variables: Sequence[str] = variables) -> Term:
+            return with_exponentials(side, variables) if self.is_text else side
 
-        domain = [
-            (written(a), written(b), strict)
-            for a, b, strict in self.stated + read_domain(self.given.domain, coordinates)
-        ]
-        return with_exponentials(term, coordinates) if self.is_text else term, domain
+        def constraint(term: Term) -> Term:
+            return written(without_time(term, self.time or "t", q))
+
+        facts = self.stated + read_domain(self.given.domain, variables)
+        options = map(self.written_out, read_constraints(self.given.constraints, variables))
+        source = Source(
+            written(term),
+            q,
+            p,
+            [(written(self.written_out(a)), written(self.written_out(b)), strict) for a, b, strict in facts],
+            time=self.time,
+            constraints=tuple(map(constraint, [*self.constraints, *options])),
+            equations=tuple((left, written(right, left.symbols())) for left, right in self.equations),
+        )
+        if strangers := [name for name in self.header if name in source.parameters()]:
+            note = (
+                f"The header lists {', '.join(strangers)}, read as constant, since no names pair them with coordinates "
+                "or momenta; if they are variables, give the coordinates and the momenta."
+            )
+            return source._replace(notes=(note,) * (self.given.coordinates is None))
+        return source
 
     def hamiltonian(self, term: Term) -> Source:
         """Return the source of a Hamiltonian."""
         if not self.given.momenta and not has_momenta(term.symbols()) and has_momenta(names_in(term)):
-            term = without_time(term, "t")
+            bare = without_time(term, self.time or "t", names_in(term))  # p(t) and x(t), but not a frequency w(t)
+            q, p = pair_names(bare, self.given.coordinates, None)
+            term = without_time(term, self.time or "t", q + p)
         if velocities := [name for name in term.symbols() if "'" in name]:
             raise InputError(
                 f"{velocities[0]} is a velocity, and a Hamiltonian holds momenta, not velocities; "
                 "for a Lagrangian, write 'L = ...' with no momenta"
             )
-        q, p = pair_names(term, self.given.coordinates, self.given.momenta)
-        term, domain = self.prepared(term, q)
-        source = Source(term, q, p, domain)
-        if (
-            self.given.coordinates is None
-            and not set(q) & set(term.symbols())
-            and not hides_coordinate(source, self.is_text)
-        ):
-            check_coordinates_appear(term, q, p)
+        term, given = _without_energy(term, self.given)
+        self.time = given.time
+        q, p = pair_names(term, given.coordinates, given.momenta)
+        source = self.source(term, q, p)
+        is_absent = given.coordinates is None and not set(q) & set(term.symbols())
+        if is_absent and not hides_coordinate(source, self.is_text):
+            check_coordinates_appear(source.term.replace_symbols({self.time or "": number(1)}), q, p)
         return source
 
     def lagrangian(self, term: Term) -> Source:
         """Return the source of the Legendre transform."""
-        term, q = read_velocities(term, self.given.coordinates)
-        p = new_momenta(q, names_in(term), self.given.momenta)
-        term, domain = self.prepared(term, q)
-        origin = "H is the Legendre transform of the Lagrangian."
-        source = Source(of_lagrangian(term, q, p, domain), q, p, domain, origin)
+        is_explicit = any(node.head == "function" and node.data[1] for node in with_primes(term).walk())
+        prescribed = [left.data[0] for left, _ in self.equations]
+        term, q, time = read_velocities(term, self.given.coordinates, self.time, prescribed)
+        time = time or "t"
+        stated = [*self.constraints, *read_constraints(self.given.constraints, q)]
+        if time not in q and any(time in without_time(part, time, q).symbols() for part in (term, *stated)):
+            self.time = time
+        source = self.source(term, q, new_momenta(q, names_in(term), self.given.momenta))
         still = [name for name in source.parameters() if name in ("x", "y", "z") and {"x", "y"} & set(q)]
-        return source._replace(notes=tuple(f"{name} has no velocity, so it is read as a parameter." for name in still))
+        notes = [f"{name} has no velocity, so it is read as a parameter." for name in still]
+        if is_explicit and self.given.coordinates is None:
+            calls = {node.data[0] for node in term.walk() if node.head == "function" and node.args == (symbol(time),)}
+            notes += [
+                f"{name}({time}) has no velocity, so it is read as a given function of the time."
+                for name in sorted(calls - set(prescribed))
+            ]
+        return source._replace(
+            term=of_lagrangian(source.term, q, source.momenta, source.domain),
+            origin="H is the Legendre transform of the Lagrangian.",
+            notes=(*source.notes, *notes),
+        )
 
     def line_element(self, term: Term, potential: Term) -> Source:
         """Return the source of the geodesics, under a potential that may be zero."""
         term, q, remark = read_differentials(term, self.given.coordinates)
-        both, domain = self.prepared(Term("add", (term, potential)), q)
-        p = new_momenta(q, names_in(both), self.given.momenta)
+        both = Term("add", (term, potential))
+        source = self.source(both, q, new_momenta(q, names_in(both), self.given.momenta))
+        term, potential = source.term.args
         formula = "g^ij p_i p_j/2" + " + V" * (potential != number(0))
-        kinetic = of_line_element(both.args[0], q, p, domain)
-        return Source(total([kinetic, both.args[1]]), q, p, domain, f"H is {formula} for the line element{remark}.")
+        kinetic = of_line_element(term, q, source.momenta, source.domain)
+        return source._replace(term=total([kinetic, potential]), origin=f"H is {formula} for the line element{remark}.")
 
-    def potential(self, term: Term, arguments: Sequence[str]) -> Source:
+    def potential(self, term: Term) -> Source:
         """Return the source of a unit mass in flat space."""
-        listed = [name for name in arguments if name != "t"]
+        listed = [name for name in self.header if name != (self.time or "t")]
         if set(listed) & set(self.definitions.named):
             listed = []
         q = self.given.coordinates or listed or sorted(filter(CARTESIAN.fullmatch, term.symbols()), key=natural_key)
         if not q or has_velocities(term):
             raise InputError("a potential is a function of coordinates alone, which it names, as in 'V(x, y) = ...'")
         p = new_momenta(q, names_in(term), self.given.momenta)
-        term, domain = self.prepared(term, q)
+        source = self.source(term, q, p)
         kinetic = product(HALF, total(power(symbol(name), 2) for name in p))
         origin = f"H is that of a unit mass in the given potential, in Cartesian coordinates ({', '.join(q)})."
         curved = [name for name in q if name in ("r", "R", "rho", "theta", "phi")]
         note = f"{', '.join(curved)}: a potential alone is read in Cartesian coordinates; for polar ones, give H or L."
-        return Source(total([kinetic, term]), q, p, domain, origin, (note,) * bool(curved))
+        return source._replace(term=total([kinetic, source.term]), origin=origin, notes=(note,) * bool(curved))
 
     def is_lagrangian(self, term: Term) -> bool:
         """Whether a formula with no telling name has velocities and no momenta."""

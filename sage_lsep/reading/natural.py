@@ -75,7 +75,11 @@ def state_domain(field: Field, domain: Sequence[Inequality]) -> None:
 
 
 def build_system(source: Source) -> System:
-    """Return the system of a stated Hamiltonian."""
+    """Return the system of a stated Hamiltonian that has no time and no constraints."""
+    if source.constraints or (source.time and source.time in source.term.symbols()):
+        raise InputError("this question needs a system without constraints, which does not depend on the time")
+    if source.equations:
+        raise InputError("functions that are defined by equations are not supported")
 
     def read(field: Field) -> System:
         momenta = [field.symbol(name) for name in source.momenta]

@@ -125,10 +125,12 @@ def _lost_coordinates(source: Source) -> Iterator[str]:
 def _symbols(source: Source) -> Iterator[str]:
     parameters, present = source.parameters(), set(source.term.symbols())
     if "t" in parameters:
-        yield "t is read as a constant parameter, not as the time: H must not depend on the time."
+        yield "t is read as a constant parameter, not as the time; for the time, give time='t' or --time t."
     for name in dict.fromkeys(name for a, b, _ in source.domain for name in a.symbols() + b.symbols()):
-        if name not in present and name not in source.coordinates:
+        if name not in (*present, *parameters, *source.coordinates, source.time):
             yield f"The domain restricts {name}, which is not in H."
+    for name in sorted({left.data[0] for left, _ in source.equations} - set(source.functions())):
+        yield f"An equation is given for {name}, which is not in H."
     for node in source.term.walk():
         if node.head == "pow" and node.args[0].data in ("N", "A", "beta") and node.args[1].data in source.coordinates:
             base, index = (arg.data for arg in node.args)

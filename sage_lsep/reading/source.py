@@ -14,6 +14,8 @@ from .text.latex import is_latex
 from .text.statements import read_document
 from .text.syntax import Inequality, parse, parse_inequalities
 
+Equation = tuple[Term, Term]  # a derivative of a named function at variables, and its value
+
 
 class Source(NamedTuple):
     """The Hamiltonian, its variables and its domain."""
@@ -26,16 +28,30 @@ class Source(NamedTuple):
     notes: tuple[str, ...] = ()  # likely slips
     rounded: tuple[str, ...] = ()  # how floating-point numbers were read, each as "0.333333333333333 as 1/3"
     definitions: tuple[tuple[str, Term], ...] = ()  # the sums that the user named; ``term`` has them written out
+    time: str | None = None  # the name of the time, if there is one; it is no coordinate and no parameter
+    constraints: tuple[Term, ...] = ()  # these vanish; ``term`` is the Hamiltonian without them
+    equations: tuple[Equation, ...] = ()  # the differential equations that the functions obey
+    brackets: tuple[tuple[str, str, Term], ...] = ()  # on a Poisson space, without momenta: each {x, y} that is not 0
+
+    def terms(self) -> list[Term]:
+        """Return H, the constraints and the brackets."""
+        return [self.term, *self.constraints, *(term for _, _, term in self.brackets)]
 
     def parameters(self) -> list[str]:
         """Return the names of the other symbols."""
-        return sorted(set(self.term.symbols()) - {*self.coordinates, *self.momenta}, key=natural_key)
+        names = {name for term in self.terms() for name in term.symbols()}
+        names.update(name for left, right in self.equations for name in right.symbols() if name not in left.symbols())
+        return sorted(names - {*self.coordinates, *self.momenta, self.time}, key=natural_key)
 
     def with_values(self, values: Mapping[str, Term]) -> "Source":
         """Return the member of the family with these values of some parameters."""
         return self._replace(
             term=self.term.replace_symbols(values),
             domain=[(a.replace_symbols(values), b.replace_symbols(values), strict) for a, b, strict in self.domain],
+            definitions=tuple((name, term.replace_symbols(values)) for name, term in self.definitions),
+            constraints=tuple(term.replace_symbols(values) for term in self.constraints),
+            brackets=tuple((x, y, term.replace_symbols(values)) for x, y, term in self.brackets),
+            equations=tuple(_equation_with(equation, values) for equation in self.equations),
         )
 
     def inequalities(self) -> list[Any]:
@@ -44,7 +60,16 @@ class Source(NamedTuple):
 
     def functions(self) -> list[str]:
         """Return the names of the arbitrary functions."""
-        return sorted({node.data[0] for node in self.term.walk() if node.head == "function"})
+        terms = (*self.terms(), *(right for _, right in self.equations))
+        return sorted({node.data[0] for term in terms for node in term.walk() if node.head == "function"})
+
+
+def _equation_with(equation: Equation, values: Mapping[str, Term]) -> Equation:
+    """The variables of an equation are its own: they take no value, and are renamed if a value holds their name."""
+    left, right = equation
+    taken = {name for term in values.values() for name in term.symbols()}
+    own = {name: Term("symbol", (), name + "_" * (name in taken)) for name in left.symbols()}
+    return left.replace_symbols(own), right.replace_symbols({**values, **own})
 
 
 def with_exponentials(term: Term, coordinates: Sequence[str] | None) -> Term:

@@ -1,6 +1,6 @@
 """The arguments of the constructor, of ``from_metric`` and of ``subs`` become a source."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -33,12 +33,14 @@ def _plain_hamiltonian(text: str, given: Given) -> Source | None:
         term = translate(text, body)
         if any("'" in str(token.value) for token in body) or any(node.head == "diff" for node in term.walk()):
             return None
-        source = checked(Formula(given, True).hamiltonian(term), True)
+        formula = Formula(given, True)
+        formula.header = [token.value for token in label[1:] if token.kind == "name"]
+        source = checked(formula.hamiltonian(term), True)
         kind = kind_of(label[0].value) if label else ""
         is_misnamed = kind in ("Lagrangian", "line element", "potential")
         has_differential = any(map(is_differential, source.parameters()))
         if is_misnamed or has_differential or has_velocities(term) or may_be_latex(text):
-            build_system(source)  # if this fails, the other reading is tried
+            build_system(_unconstrained(source))  # if this fails, the other reading is tried
         notes = [RAW_STRING + "."] * bool(LOST_BACKSLASH.search(text))
         if is_misnamed:
             notes.append(
@@ -48,9 +50,25 @@ def _plain_hamiltonian(text: str, given: Given) -> Source | None:
     return None
 
 
-def read_source(system: Any, coordinates: Any, momenta: Any, domain: Any) -> Source:
+def _unconstrained(source: Source) -> Source:
+    """The source at one instant and without its constraints, which is enough to check a reading or a value."""
+    return source._replace(time=None, constraints=())
+
+
+def _read_time(time: Any) -> str | None:
+    names = read_names(time, "time")
+    if names is not None and len(names) != 1:
+        raise InputError(f"the time is one name, as in time='t', not {time!r}")
+    return names[0] if names else None
+
+
+def read_source(
+    system: Any, coordinates: Any, momenta: Any, domain: Any, time: Any = None, constraints: Any = None
+) -> Source:
     """Read the arguments of ``NaturalHamiltonian``."""
-    given = Given(read_names(coordinates, "coordinates"), read_names(momenta, "momenta"), domain)
+    constraints = list(constraints) if isinstance(constraints, Iterator) else constraints  # it is read twice
+    names = read_names(coordinates, "coordinates"), read_names(momenta, "momenta")
+    given = Given(*names, domain, _read_time(time), constraints)
     if not isinstance(system, str):
         term, formula = foreign_term(system), Formula(given, False)
         source = formula.lagrangian(term) if formula.is_lagrangian(term) else formula.hamiltonian(term)
@@ -61,6 +79,8 @@ def read_source(system: Any, coordinates: Any, momenta: Any, domain: Any) -> Sou
             given.coordinates or printed.coordinates,
             given.momenta or printed.momenta,
             printed.domain if domain is None else domain,
+            given.time or printed.time,
+            constraints,
         )
         return from_document(
             read_document(printed.formula, printed.is_latex, printed.functions), given, printed.is_latex
@@ -91,18 +111,21 @@ def source_of_metric(rows: Sequence[Sequence[Any]], potential: Any, coordinates:
 def with_parameters(source: Source, values: Mapping[str, Any]) -> Source:
     """Return the source with a user's values for some parameters. Bad values are refused."""
     restricted = {name for a, b, _ in source.domain for name in a.symbols() + b.symbols()}
-    known = sorted({*source.parameters(), *restricted} - set(source.coordinates), key=natural_key)
+    known = sorted({*source.parameters(), *restricted} - {*source.coordinates, source.time}, key=natural_key)
     if unknown := [name for name in values if name not in known]:
         raise InputError(
             f"{unknown[0]} is not a parameter; " + (f"the parameters are {', '.join(known)}" if known else "H has none")
         )
     terms = {name: read_expression(value, source.coordinates) for name, value in values.items()}
+    member = source.with_values(terms)
     try:
-        build_system(source.with_values(terms))  # before tidying, which would lose a 0/0
+        if source.momenta:
+            build_system(_unconstrained(member))  # before tidying, which would lose a 0/0
     except UndecidedError as error:
         raise InputError(str(error)) from None
     domain = [(substituted(a, terms), substituted(b, terms), strict) for a, b, strict in source.domain]
-    result = source._replace(
+    result = member._replace(
+        definitions=tuple((name, substituted(term, terms)) for name, term in source.definitions),
         term=substituted(source.term, terms),
         domain=[fact for fact in domain if fact[0].symbols() or fact[1].symbols()],
         rounded=tuple(dict.fromkeys(source.rounded + roundings(*values.values()))),

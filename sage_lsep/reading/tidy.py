@@ -75,6 +75,11 @@ def scaled(scale: Term, term: Term) -> Term:
     return total(product(scale, part) for part in (term.args if term.head == "add" else [term]))
 
 
+def replaced(term: Term, old: Term, new: Term) -> Term:
+    """Return a term with ``new`` wherever it has ``old``."""
+    return new if term == old else term._replace(args=tuple(replaced(arg, old, new) for arg in term.args))
+
+
 def substituted(term: Term, values: Mapping[str, Term]) -> Term:
     """Return a term with values for some symbols. Only the sums and products that change are tidied."""
     if term.head == "symbol":

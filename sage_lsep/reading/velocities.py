@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterable, Sequence
 
 from ..field.terms import Term
 from ..runtime.errors import InputError
-from .definitions import TIMES, symbol
+from .definitions import symbol
 from .text.shorthand import is_differential
 from .text.syntax import parse
-from .text.tokens import GREEK
+from .text.tokens import GREEK, TIMES
+from .tidy import replaced
 
 _COORDINATE = rf"((?:{'|'.join(GREEK)}|th|ph|[A-Za-z])(?:_?\d+)?)"
 # Only a Lagrangian that has no other velocity may use these.
@@ -37,19 +38,19 @@ def _functions_of_one_symbol(term: Term) -> list[Term]:
     return [node for node in term.walk() if node.head == "function" and [a.head for a in node.args] == ["symbol"]]
 
 
-def time_of(term: Term) -> str | None:
+def time_of(term: Term, times: Sequence[str] = TIMES) -> str | None:
     """Return the name of the time, if some function of it is differentiated and it has no velocity itself."""
     moving = {name.rstrip("'") for name in term.symbols() if "'" in name}
     functions = [node for node in _functions_of_one_symbol(term) if node.data[1] or node.data[0] in moving]
     arguments = {node.args[0].data for node in functions} - moving - {node.data[0] for node in functions}
-    return next((name for name in TIMES if name in arguments), None)
+    return next((name for name in times if name in arguments), None)
 
 
-def without_time(term: Term, time: str) -> Term:
-    """Return the term with ``x`` for ``x(t)`` and ``x'`` for its derivative."""
-    if term.head == "function" and term.args == (symbol(time),):
+def without_time(term: Term, time: str, names: Collection[str]) -> Term:
+    """Return the term with ``x`` for ``x(t)`` and ``x'`` for its derivative, for each of the ``names``."""
+    if term.head == "function" and term.args == (symbol(time),) and term.data[0] in names:
         return symbol(term.data[0] + "'" * len(term.data[1]))
-    return term._replace(args=tuple(without_time(arg, time) for arg in term.args))
+    return term._replace(args=tuple(without_time(arg, time, names) for arg in term.args))
 
 
 def has_velocities(term: Term) -> bool:
@@ -73,14 +74,19 @@ def _ordered(found: list[str], given: list[str] | None, kind: str) -> list[str]:
     return given or found
 
 
-def read_velocities(term: Term, given: list[str] | None) -> tuple[Term, list[str]]:
-    """Return a Lagrangian with ``x'`` for each velocity, and its coordinates."""
+def read_velocities(
+    term: Term, given: list[str] | None, time: str | None, prescribed: Collection[str]
+) -> tuple[Term, list[str], str | None]:
+    """Return a Lagrangian with ``x'`` for each velocity, its coordinates, and the name that the time has in it.
+
+    A function of the time is a coordinate if it has a velocity and is not ``prescribed`` by an equation.
+    """
     term = with_primes(term)
-    resting: list[str] = []
-    if time := time_of(term):
-        resting = [node.data[0] for node in _functions_of_one_symbol(term) if node.args[0].data == time]
-        term = without_time(term, time)
-    if not has_velocities(term):
+    if argument := time_of(term, [time] if time else TIMES):
+        moving = {node.data[0] for node in _functions_of_one_symbol(term) if node.data[1]}
+        moving |= {name.rstrip("'") for name in term.symbols() if "'" in name}
+        term, time = without_time(term, argument, given or moving - set(prescribed)), argument
+    if not any("'" in name for name in term.symbols()):
         term = term.replace_symbols({v: symbol(q + "'") for v, q in _short_velocities(term.symbols()).items()})
     if higher := [name for name in term.symbols() if "''" in name]:
         raise InputError(
@@ -90,12 +96,7 @@ def read_velocities(term: Term, given: list[str] | None) -> tuple[Term, list[str
     found = [name[:-1] for name in term.symbols() if "'" in name]
     if not found:
         raise InputError(r"the Lagrangian has no velocity: write that of x as xdot, x' or \dot{x}")
-    if missing := [name for name in resting if name not in found]:
-        raise InputError(
-            f"{missing[0]}({time}) has no velocity, so the Lagrangian is degenerate or depends on the time; "
-            f"for a constant, write {missing[0]}"
-        )
-    return term, _ordered(found, given, "velocity")
+    return term, _ordered(found, given, "velocity"), time
 
 
 def differentials(names: Iterable[str], given: Collection[str] | None) -> dict[str, str]:
@@ -111,7 +112,7 @@ def read_differentials(term: Term, given: list[str] | None) -> tuple[Term, list[
     ]
     for name in spheres:
         square = Term("pow", (symbol(name), parse("2")))
-        rest = _replaced(term, square, parse("dtheta^2 + sin(theta)^2*dphi^2"))
+        rest = replaced(term, square, parse("dtheta^2 + sin(theta)^2*dphi^2"))
         if name not in ("dOmega", "dOmega2", "dOmega_2") or name in rest.symbols() or {"dtheta", "dphi"} & set(symbols):
             raise InputError(f"write out {name}^2, or define it, as in '{name}^2 = dtheta^2 + sin(theta)^2*dphi^2'")
         term, remark = rest, f", with {name}^2 = dtheta^2 + sin(theta)^2*dphi^2"
@@ -124,7 +125,3 @@ def read_differentials(term: Term, given: list[str] | None) -> tuple[Term, list[
     if set(coordinates) <= set(SPHERICAL):  # a cross term is often written before its turn
         coordinates.sort(key=SPHERICAL.index)
     return term.replace_symbols({d: symbol(q + "'") for d, q in found.items()}), given or coordinates, remark
-
-
-def _replaced(term: Term, old: Term, new: Term) -> Term:
-    return new if term == old else term._replace(args=tuple(_replaced(arg, old, new) for arg in term.args))

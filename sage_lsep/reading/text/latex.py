@@ -6,7 +6,7 @@ from fractions import Fraction
 from ...runtime.errors import InputError
 from ...runtime.limits import DEEPEST_NESTING
 from ..functions import known_function, reserved_function
-from .tokens import GREEK, PRIMES, Token, check_length, error_at, is_greek, next_tokens, outermost, partners
+from .tokens import GREEK, PRIMES, TIMES, Token, check_length, error_at, is_greek, next_tokens, outermost, partners
 
 LINKING_WORDS = ("where", "with", "and", "here", "let", "for")
 IGNORED = (
@@ -34,6 +34,8 @@ _DIGITS = re.compile(r"[0-9]+(?:\.[0-9]+)?|\.[0-9]+")
 _LETTERS = re.compile(r"[A-Za-z]+")
 _WORDS = re.compile(r"\s*\{((?:[\sA-Za-z0-9,.;:~]|\\_)*)\}")
 _SLOTS = re.compile(r"(?:\\partial_\{[1-9]\}\s*)+")
+_ORDER = re.compile(r"\s*\^(?:\{(?=[1-9]\}))?([1-9])(?:(?<=\{.)\})?")
+_ORDER_BEFORE_INDEX = re.compile(_ORDER.pattern + r"(?=\s*_)")
 _OLD_FONT = re.compile(r"\\rm\b\s*([A-Za-z][A-Za-z0-9]*)")
 _ENVIRONMENT = re.compile(r"\s*\{(?:(?:array|alignat\*?|alignedat)\}\s*\{[^{}]*|[A-Za-z]+\*?)\}")
 _MATH_MODE = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin\{(?:equation|align|eqnarray|gather|multline|displaymath)\*?\}")
@@ -77,6 +79,11 @@ def _split_letters(run: str) -> list[str]:
         if word.islower() and reserved_function(word) and (len(word) > 2 or run == "ln") and not is_factor:
             return [*run[:start], word]
     return list(run)
+
+
+def _is_differential(found: list[Token]) -> bool:
+    """Whether a denominator that starts with ``d`` goes on with a name, and holds no sum."""
+    return len(found) > 1 and found[1].kind == "name" and all(token.kind not in ("+", "-") for token in found)
 
 
 class _Reader:
@@ -158,16 +165,22 @@ class _Reader:
     def fraction(self, top: list[Token], bottom: list[Token], position: int) -> list[Token]:
         words = [[str(token.value) for token in part] for part in (top, bottom)]
         bar = Token("/", "/", position)
-        if words[0][:1] == ["partial"]:
-            variables = re.findall(r"partial (\w+)(?: \))?(?: \^ (\d))?", " ".join(words[1]))
-            if len(top) not in (1, 3) or not variables:
-                raise self.fail(position, r"write a derivative as \frac{\partial}{\partial x} U(x, y)")
-            return [Token("partial", [name for name, order in variables for _ in range(int(order or 1))], position)]
-        if words[0][:1] == words[1][:1] == ["d"] and len(bottom) > 1 and bottom[1].kind == "name":
-            if len(top) not in (2, 4) or len(top) != len(bottom) or words[1][1] not in ("t", "tau", "s", "lambda"):
-                raise self.fail(position, r"write a velocity as \dot{x}, and another derivative as U'(x)")
-            return [top[-1]._replace(value=words[0][-1] + "'" * (len(top) // 2))]
+        if words[0][:1] == ["partial"] or (words[0][:1] == words[1][:1] == ["d"] and _is_differential(bottom)):
+            return self.derivative(top, " ".join(words[1]), position)
         return self.grouped([*self.grouped(top, position), bar, *self.grouped(bottom, position)], position)
+
+    def derivative(self, top: list[Token], bottom: str, position: int) -> list[Token]:
+        """Leibniz's quotient: an operator, a derivative, or with ``dt`` below a velocity."""
+        sign, is_raised = top[0].value, [token.kind for token in top[1:3]] == ["^", "number"]
+        factor = rf"(?:\{{ )?{sign} ([A-Za-z]\w*)(?: \}})?(?: \^ (\d))? "
+        variables = [name for name, order in re.findall(factor, bottom + " ") for _ in range(int(order or 1))]
+        operand = top[1 + 2 * is_raised :]
+        if re.sub(factor, "", bottom + " ") or len(variables) != (top[2].value if is_raised else 1):
+            raise self.fail(position, r"write a derivative as \frac{\partial}{\partial x} U(x, y)")
+        if sign == "d" and [token.kind for token in operand] == ["name"] and variables[0] in TIMES:
+            return [operand[0]._replace(value=operand[0].value + "'" * len(variables))]
+        operator = Token("partial", variables, position)
+        return self.grouped([operator, *self.grouped(operand, position)], position) if operand else [operator]
 
     def mark(self, found: list[Token], base: int | None) -> None:
         """Put an index or a prime on the name before it."""
@@ -277,7 +290,7 @@ class _Reader:
         if name == "over":
             return [Token("over", r"\over", start)]
         if name == "partial":
-            return [self.token("partial", "partial", start)]
+            return [self.partial(start)]
         if known_function(name):
             return [self.token("name" if reserved_function(name) else "function", name, start)]
         if name in LETTERS or is_greek(name):
@@ -291,6 +304,21 @@ class _Reader:
         first = self.token("", "", start)
         found = self.with_arguments(name, start)
         return [found[0]._replace(spaced=first.spaced, gap=first.gap), *found[1:]] if found else []
+
+    def partial(self, start: int) -> Token:
+        """The sign of a partial derivative, with its variables if it has an index: ``\\partial_r^2``."""
+        token = self.token("partial", "partial", start)
+        order = self.skip(_ORDER_BEFORE_INDEX)
+        if self.peek() != "_":
+            return token
+        self.at += 1
+        index = self.argument()
+        if not index or any(part.kind != "name" for part in index):
+            raise self.fail(start, r"the index of \partial must name variables")
+        order = order or self.skip(_ORDER)
+        return token._replace(
+            value=[part.value for part in index] * (int(order[1]) if order and len(index) == 1 else 1)
+        )
 
     def with_arguments(self, name: str, start: int) -> list[Token]:
         if name.endswith("frac"):

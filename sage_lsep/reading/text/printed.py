@@ -8,7 +8,7 @@ from .tokens import tokens
 
 _PLAIN = re.compile(r"\s*(H = .*?)\n +(coordinates?: .*)", re.DOTALL)
 _TYPESET = re.compile(r".{0,40}\\text\{The Hamiltonian is\}(.*?\\end\{aligned\})(.*?\\text\{with .*)", re.DOTALL)
-_LABEL = re.compile(r"\b(coordinate|moment|parameter|function|domain)[a-z]*:?")
+_LABEL = re.compile(r"\b(coordinate|moment|time|parameter|function|domain)[a-z]*:?")
 
 
 class Printed(NamedTuple):
@@ -20,6 +20,7 @@ class Printed(NamedTuple):
     momenta: list[str]
     functions: list[str]
     domain: str
+    time: str | None
 
 
 def _without_prose(match: re.Match[str]) -> str:
@@ -51,4 +52,5 @@ def as_printed(text: str) -> Printed | None:
         return [token.value for token in found if token.kind == "name"]
 
     domain = rf"\, {lists['domain']}" if is_latex and "domain" in lists else lists.get("domain", "")
-    return Printed(match[1], is_latex, names("coordinate"), names("moment"), names("function"), domain)
+    time = next(iter(names("time")), None)
+    return Printed(match[1], is_latex, names("coordinate"), names("moment"), names("function"), domain, time)

@@ -57,6 +57,11 @@ def _is_function(found: Sequence[Token], at: int) -> bool:
     )
 
 
+def is_variable(name: str) -> bool:
+    """Tell whether a name is one that books give to coordinates, and not to constants."""
+    return stem(name) in (*ANGLE_LETTERS, *VARIABLE_LETTERS, "rho", "xi", "eta", "th", "ph") and name[-1] != "0"
+
+
 def is_differential(name: str) -> bool:
     """Tell whether a name in a line element is ``d`` and a coordinate."""
     return name[0] == "d" and name[1:2].isalpha() and stem(name) != "delta"
@@ -83,6 +88,21 @@ def with_differentials(found: Sequence[Token]) -> list[Token]:
         else:
             result.append(token)
     return result
+
+
+def with_quotient(found: Sequence[Token]) -> list[Token]:
+    """Rewrite ``dr/dx`` or ``d^2f/dx^2``, if it is the whole left side of an equation, as a derivative."""
+    words = " ".join(str(token.value) for token in found)
+    match = re.fullmatch(r"d ?(?:\^ (\d) )?([A-Za-z]\w*) / d ?([A-Za-z]\w*)(?(1) \^ \1)", words)
+    if not match:
+        return list(found)
+    return derivative_call(found[0], [Token("name", match[2], found[0].position)], [match[3]] * int(match[1] or 1))
+
+
+def derivative_call(token: Token, inside: Sequence[Token], variables: Sequence[str]) -> list[Token]:
+    """Return the tokens of ``diff(inside, variables)``, in the place of ``token``."""
+    listed = [Token(kind, value, token.position) for name in variables for kind, value in ((",", ","), ("name", name))]
+    return _call(token._replace(kind="name", value="diff"), *inside, *listed)
 
 
 def with_derivatives(found: Sequence[Token]) -> list[Token]:
@@ -234,9 +254,14 @@ class Juxtaposition:
 
     def partial_derivative(self, found: Sequence[Token], at: int) -> tuple[list[Token], int]:
         token = found[at]
-        if token.value == "partial" or _kinds(found, at + 1, 2) != "n(":
+        is_called = _kinds(found, at + 1, 2) == "n(" and not found[at + 2].spaced
+        if token.value == "partial" or not (
+            is_called or (token.kind == "partial" and _kinds(found, at + 1, 1) in "n(")
+        ):
             raise error_at(self.text, token.position, r"write a derivative as \frac{\partial}{\partial x} U(x, y)")
-        end = _after(found, at + 2)
+        end = _after(found, at + 1 + is_called)
+        if end > len(found) or (not is_called and _kinds(found, end, 1) == "^"):
+            raise error_at(self.text, token.position, "it is not clear what is differentiated: add brackets")
         if token.kind == "slots":
             slots = [
                 Token(kind, value, token.position) for k in token.value for kind, value in ((",", ","), ("number", k))
@@ -244,10 +269,7 @@ class Juxtaposition:
             name = _call(token._replace(kind="name", value="D"), *slots[1:])
             name[1], name[-1] = name[1]._replace(kind="["), name[-1]._replace(kind="]")
             return [*name, *_call(token, found[at + 1])[1:], *found[at + 2 : end]], end
-        variables = [
-            Token(kind, value, token.position) for name in token.value for kind, value in ((",", ","), ("name", name))
-        ]
-        return _call(token._replace(kind="name", value="diff"), *found[at + 1 : end], *variables), end
+        return derivative_call(token, found[at + 1 : end], token.value), end
 
     def function(self, found: Sequence[Token], at: int) -> tuple[list[Token], int]:
         token, base = found[at]._replace(kind="name"), []

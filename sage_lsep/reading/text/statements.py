@@ -3,12 +3,14 @@
 import itertools
 import re
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from ...field.terms import Term
+from ...runtime.errors import InputError
 from ..functions import known_function
 from .latex import LINKING_WORDS, latex_tokens
-from .shorthand import Juxtaposition, is_differential, with_derivatives, with_differentials
+from .shorthand import Juxtaposition, is_differential, with_derivatives, with_differentials, with_quotient
 from .syntax import Inequality, parse_inequalities, translate
 from .tokens import OPENERS, Token, check_length, error_at, is_greek, outermost, tokens
 
@@ -19,8 +21,9 @@ _PREAMBLE = re.compile(
     re.MULTILINE,
 )
 _ARROW = re.compile(r"(?<=\w)[ \t]*:?=[ \t]*(?:lambda ([\w, ]+):|\(([\w, ]+)\) *->|(\w+) *->|@\(([\w, ]+)\))")
+_SUBJECT_TO = re.compile(r"\b(?:subject to|such that|(?:with |and )?(?:the )?constraints?:?)(?=[\s}])")
 _ARGUMENT = r"[A-Za-z][\w']*(?: [(\[] \w+ [)\]])?"
-_HEAD = re.compile(rf"((?:d )?[A-Za-z]\w*'?)( \^ 2)?(?: [(\[] ({_ARGUMENT}(?: [,;] {_ARGUMENT})*) [)\]])?( \^ 2)?")
+_HEAD = re.compile(rf"((?:d )?[A-Za-z]\w*'*)( \^ 2)?(?: [(\[] ({_ARGUMENT}(?: [,;] {_ARGUMENT})*) [)\]])?( \^ 2)?")
 _OPERAND_STARTS = ("name", "number", "√", *OPENERS)
 _OPERAND_ENDS = ("name", "number", ")", "]", "}", "|")
 _DEF = re.compile(r"^def (\w+\([\w, ]*\)):((?:(?!^def ).)*?)\breturn\b", re.MULTILINE | re.DOTALL)
@@ -30,13 +33,17 @@ Head = tuple[str, tuple[str, ...], bool]
 
 
 class Statement(NamedTuple):
-    """``name(arguments) = term``, or ``name^2 = term``. A formula on its own has the name ``""``."""
+    """``name(arguments) = term``, or ``name^2 = term``. A formula on its own has the name ``""``.
+
+    ``value`` is what the formula is then set equal to, as in ``x^2 + y^2 = 1`` and ``H = p^2 + x = E``.
+    """
 
     name: str
     arguments: tuple[str, ...]
     is_squared: bool
     term: Term
     position: int
+    value: Term | None = None
 
 
 class Document(NamedTuple):
@@ -134,8 +141,8 @@ def _split(text: str, found: Sequence[Token], is_latex: bool) -> list[list[Token
     return statements
 
 
-def _heads_and_body(text: str, found: Sequence[Token]) -> tuple[list[Head], list[Token]]:
-    """Of ``H = T + V = ... = E`` the last formula counts, under each name before it."""
+def _heads_and_body(text: str, found: Sequence[Token]) -> tuple[list[Head], list[Token], list[Token]]:
+    """Of ``H = T + V = ... = E`` the last formula counts, under each name before it. What follows is its value."""
     sides = _sides(found)
     if not all(sides):
         sign = next(token for token in reversed(found) if token.kind == "=")
@@ -143,17 +150,18 @@ def _heads_and_body(text: str, found: Sequence[Token]) -> tuple[list[Head], list
     if len(sides) > 1 and len(sides[0]) > 1 and sides[0][0].kind == "number":  # as in 2L = ... for geodesics
         factor, name = sides[0][0], sides[0][1 + (sides[0][1].kind == "*") :]
         if len(name) == 1 and name[0].kind == "name" and factor.value:
-            heads_, body = _heads_and_body(text, found[len(sides[0]) - 1 :])
+            heads_, body, value = _heads_and_body(text, found[len(sides[0]) - 1 :])
             opener, closer, bar = (Token(kind, kind, body[0].position) for kind in "()/")
-            return heads_[:1], [opener, *body, closer, bar, factor]
+            return heads_[:1], [opener, *body, closer, bar, factor], value and [opener, *value, closer, bar, factor]
     heads = [_head(side) for side in sides]
     is_lone = [len(side) == 1 or all(token.kind != "name" for token in side) for side in sides]
     last = max((k for k in range(len(sides)) if not is_lone[k] and (k or not heads[0])), default=len(sides) - 1)
+    if len(sides) == 2 and not heads[0]:
+        return [("", (), False)], sides[0], sides[1]
     if last and not heads[0]:
         raise error_at(text, found[0].position, "the left of '=' must be a name, such as H, L, ds^2 or V(x, y)")
-    return [head for k, head in enumerate(heads[:last]) if head and (not k or is_lone[k])] or [("", (), False)], sides[
-        last
-    ]
+    names = [head for k, head in enumerate(heads[:last]) if head and (not k or is_lone[k])]
+    return names or [("", (), False)], sides[last], sides[-1] if last < len(sides) - 1 else []
 
 
 def _is_line_element(names: Sequence[Head], found: Sequence[Token]) -> bool:
@@ -170,25 +178,29 @@ def _is_line_element(names: Sequence[Head], found: Sequence[Token]) -> bool:
 def read_document(text: str, is_latex: bool, functions: Collection[str] = ()) -> Document:
     """Read plain text or LaTeX. The names in ``functions`` are known to be arbitrary functions."""
     check_length(text)
+    text = _SUBJECT_TO.sub(lambda match: "where".ljust(len(match[0])), text)
     text = text if is_latex else _without_program(text)
     found = _with_upper_indices(latex_tokens(text) if is_latex else list(tokens(text)))
     pieces = _split(text, found, is_latex)
     formulas = [_heads_and_body(text, piece) for piece in pieces if not _is_inequality(piece)]
-    heads = [head for names, _ in formulas for head in names]
+    heads = [head for names, _, _ in formulas for head in names]
     is_line_element = _is_line_element(heads, found)
     prepare = with_differentials if is_line_element else with_derivatives
-    formulas = [(names, prepare(body)) for names, body in formulas]
+    formulas = [
+        (names, prepare(with_quotient(body) if value else body), prepare(value)) for names, body, value in formulas
+    ]
     names = [
         (token.value, following.kind)
-        for _, body in formulas
+        for _, *sides in formulas
+        for body in filter(None, sides)
         for token, following in zip(body, [*body[1:], body[0]._replace(kind="")])
         if token.kind == "name"
     ]
     symbols = {name for name, following in names if following != "("}
     settle = Juxtaposition(
-        text, is_latex, is_line_element, {*functions, *(name for name, arguments, _ in heads if arguments)}, symbols
+        text, is_latex, is_line_element, {*functions, *(name.rstrip("'") for name, args, _ in heads if args)}, symbols
     )
-    own = {name for name, _, _ in heads} | {name.rstrip("'") for name, _ in names if "'" in name}
+    own = {name.rstrip("'") for name, _, _ in heads} | {name.rstrip("'") for name, _ in names if "'" in name}
     if is_latex or any("'" in name or name.lower() in ("diff", "derivative") for name, _ in names) or is_line_element:
         own |= {name for name, _ in names if is_greek(name) and (is_latex or name in ("gamma", "zeta"))}
     if is_latex or is_line_element:  # a book writes f(r) once, and f from then on
@@ -197,9 +209,16 @@ def read_document(text: str, is_latex: bool, functions: Collection[str] = ()) ->
     def read(piece: Sequence[Token]) -> list[Token]:
         return [token._replace(gap="") if is_latex else token for token in settle(piece)]
 
+    def closing(piece: Sequence[Token]) -> Term | None:
+        if any(token.kind == "name" for token in piece):
+            return translate(text, read(piece), own)
+        with suppress(InputError):  # a list of values, as in 2H = 0, -1, says nothing
+            return translate(text, piece)
+        return None
+
     statements = [
-        Statement(*head, translate(text, read(body), own), body[0].position)
-        for names_, body in formulas
+        Statement(*head, translate(text, read(body), own), body[0].position, closing(value))
+        for names_, body, value in formulas
         for head in names_
     ]
     domain = [fact for piece in pieces if _is_inequality(piece) for fact in parse_inequalities(text, read(piece))]

@@ -18,6 +18,7 @@ SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿᐟ", "012345
 SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣᵤᵥ", "0123456789aeoxhklmnpstijruv")) | {"ᵩ": "phi", "ᵨ": "rho"}
 SYNONYMS = {"-": "−–‐‑‒﹣", "*": "·⋅×∗•∙⊗\u2062", "/": "÷⁄∕", "^": "ˆ", "<": "≤⩽", ">": "≥⩾", "=": "≔≡"}
 OPERATORS = {c: plain for plain, others in SYNONYMS.items() for c in plain + others} | {c: c for c in "+()[]{},|√;:."}
+TIMES = ("t", "tau", "s", "lambda")
 OPENERS = ("(", "[", "{")
 DOTS = {"\u0307": 1, "\u0308": 2}
 PRIMES = {"'": 1, "′": 1, "’": 1, "″": 2}
