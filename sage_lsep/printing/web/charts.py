@@ -1,6 +1,7 @@
 """The scale, origin and name of each coordinate. Only ``u = scale*Q + shift`` is tried, with constants for both."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...field import polynomials
@@ -38,9 +39,8 @@ class Roots(NamedTuple):
 def _change(sheet: Sheet, axis: Axis, name: str, scale: Element, shift: Element) -> None:
     value = axis.value * scale + shift
     letter, momentum = sheet.coordinate(name, value), sheet.field.symbol(sheet.claim([[f"p_{name}"], [f"P_{name}"]])[0])
-    axis.equation = Substitution([(axis.symbol, (letter - shift) / scale), (axis.momentum, momentum * scale)])(
-        axis.equation
-    )
+    change = Substitution([(axis.symbol, (letter - shift) / scale), (axis.momentum, momentum * scale)])
+    axis.equation, axis.former = change(axis.equation), change(axis.former)
     axis.symbol, axis.value, axis.momentum = letter, value, momentum
 
 
@@ -132,6 +132,8 @@ def _as_roots(sheet: Sheet, writer: Writer, group: list[Axis], polynomial: Vecto
     moved = polynomials.value(polynomial, (polynomials.unknown(field) - shift) / scale) * scale ** len(group)
     stem, *names = sheet.claim([stem, *numbered(stem, len(group))] for stem in ("u", "v", "w", "mu", "nu"))
     _change(sheet, first, stem, scale, shift)
+    for other in group[1:]:
+        other.value = other.value * scale + shift
     first.partners, first.is_shared = group, True
     sheet.axes = [axis for axis in sheet.axes if axis not in group[1:]]
     return Roots(first, names, polynomials.from_element(moved), [e * scale + shift for e in poles])
@@ -156,7 +158,7 @@ def choose_coordinates(sheet: Sheet, is_changed: bool) -> list[Roots]:
         for axis, name in zip(axes, _names(sheet, kind, len(axes))):
             poles = confocal.poles(sheet, writer, axis)
             shift = -poles[0] if poles and len(poles) == 1 and kind == "other" and is_changed else field.zero
-            moved = Axis(axis.symbol, axis.value + shift, axis.momentum, axis.equation)
+            moved = replace(axis, value=axis.value + shift)
             scale = (
                 _scale(sheet, writer, moved, kind, poles and [e + shift for e in poles]) if is_changed else field.one
             )

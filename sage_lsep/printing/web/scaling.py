@@ -1,6 +1,7 @@
 """A focal distance that the system leaves free becomes a symbol."""
 
 from fractions import Fraction
+from typing import NamedTuple
 
 from ...field.linear import coordinates_in, dot
 from ...field.terms import Term, number
@@ -11,13 +12,25 @@ from ..integrals import hamiltonian_of
 from .sheet import Formulas
 
 
-def dilated(source: Source, formulas: Formulas, name: str, factor: Term) -> Formulas | None:
-    """Return the web enlarged by ``factor``, a multiple of the symbol ``name``, if H allows it.
+class FreeLength(NamedTuple):
+    """The symbol ``name`` has this ``value`` in the web from which the family was made."""
+
+    name: str
+    value: Term
+
+    @property
+    def factor(self) -> Term:
+        """By how much a member of the family is larger than that web."""
+        return product([symbol(self.name), power(self.value, -1)])
+
+
+def dilated(source: Source, formulas: Formulas, free: FreeLength) -> Formulas | None:
+    """Return the web enlarged by a symbolic factor, if H allows it.
 
     It does if there are weights ``w`` with ``H(q/c, c p, c^w a) = c^2 H(q, p, a)``, which is Euler's relation. Every
     formula of the web holds for all values of the parameters ``a``, so the same change turns it into another.
     """
-    parameters = source.parameters()
+    parameters, factor = source.parameters(), free.factor
     is_fixed = any(set(term.symbols()) & set(parameters) for term in formulas.coordinates)
     if is_fixed or source.domain or source.functions() or formulas.energy is not None or formulas.gauge.symbols():
         return None
@@ -36,5 +49,5 @@ def dilated(source: Source, formulas: Formulas, name: str, factor: Term) -> Form
         integrals=[term.replace_symbols(images) for term in formulas.integrals],
         equations=[term.replace_symbols(images) for term in formulas.equations],
         centre=[product([factor, term]) for term in formulas.centre],
-        positive=[name],
+        positive=[free.name],
     )

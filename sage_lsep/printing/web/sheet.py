@@ -41,6 +41,8 @@ class Axis:
     value: Element
     momentum: Element
     equation: Element
+    position: int  # among the web's Q
+    former: Element  # that Q, as a function of the symbol
     partners: list["Axis"] = field(default_factory=list)  # all that are defined together with it
     is_shared: bool = False  # it stands for all its partners, which have the same equation
 
@@ -109,8 +111,8 @@ class Sheet:
         p = self.field.symbol(momentum + "#")
         for x in self.system.space.coordinates if letter != value else ():
             if value.depends_on(x) and (scale := value / x).is_constant():
-                return Axis(x, x, p, Substitution([(letter, value), (p, p / scale)])(vanishing))
-        return Axis(letter, value, p, vanishing)
+                return Axis(x, x, p, Substitution([(letter, value), (p, p / scale)])(vanishing), k, value)
+        return Axis(letter, value, p, vanishing, k, letter)
 
     def coordinate(self, name: str, value: Element) -> Element:
         """Return a new varying symbol, which has the value of a function at the base point."""

@@ -1,9 +1,10 @@
 """The coordinates, constants and equations of a web as a book has them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...field.convert import to_element
+from ...field.display import to_term
 from ...field.terms import Term, number
 from ...reading.source import Source
 from ...runtime.errors import UndecidedError
@@ -12,17 +13,28 @@ from ..integrals import IntegralWriter
 from ..lines import DISPLAY, Line, line, listed, words
 from ..measure import length
 from ..names import hamiltonian_name, symbols_in, where
-from .charts import choose_coordinates, coordinate_term
+from .charts import Roots, choose_coordinates, coordinate_term
 from .confocal import defining_equation
 from .constants import choose_constants
 from .equations import from_equation, separated
-from .sheet import Constant, Formulas, Sheet, name_of
+from .sheet import Axis, Constant, Formulas, Sheet, name_of
 
 MOST_NODES = 12000
 MOST_POLES = 6  # terms of the potential with different denominators, whose sum swells
 SMALL_INTEGRAL = 20
 LONG_INTEGRAL = 70
 SHORT_LINE = 100
+
+
+class Letter(NamedTuple):
+    """A printed coordinate and its momentum. Roots of one equation have the momentum of their common symbol."""
+
+    coordinate: str
+    momentum: str
+    is_listed: bool  # whether its equation is printed
+    value: Term  # in the user's coordinates
+    position: int  # among the web's Q
+    former: Term  # that Q, as a function of this coordinate
 
 
 class Textbook(NamedTuple):
@@ -37,6 +49,7 @@ class Textbook(NamedTuple):
     momenta: list[Term]  # those that need a word of explanation
     definitions: list[Relation]
     pairs: Sequence[tuple[str, str, bool]] = ()  # each coordinate, its momentum, and whether its equation is listed
+    letters: Sequence[Letter] = ()
 
     def is_in_given_chart(self) -> bool:
         """Tell whether all coordinates are the user's."""
@@ -92,7 +105,18 @@ def _tidied(source: Source, formulas: Formulas, is_changed: bool) -> Textbook | 
     changed = [axis for axis in sheet.axes if (axis.is_own() or chi) and axis.momentum not in sheet.system.momenta]
     momenta = [writer(axis.momentum) for axis in changed]
     pairs = [(name_of(axis.symbol), name_of(axis.momentum), bool(axis.equation)) for axis in sheet.axes]
-    return Textbook(coordinates, named, gauge, constants, equations, valid, momenta, definitions, pairs)
+    values = {left.data: right for left, _, right in coordinates}
+    letters = [letter for axis in sheet.axes for letter in _letters(axis, roots, values)]
+    return Textbook(coordinates, named, gauge, constants, equations, valid, momenta, definitions, pairs, letters)
+
+
+def _letters(axis: Axis, roots: Sequence[Roots], values: Mapping[str, Term]) -> Iterator[Letter]:
+    x, p, former = name_of(axis.symbol), name_of(axis.momentum), to_term(axis.former)
+    if x in values:
+        yield Letter(x, p, bool(axis.equation), values[x], axis.position, former)
+    for names in (found.names for found in roots if found.axis is axis):
+        for name, own in zip(names, axis.partners):
+            yield Letter(name, p, True, to_term(own.value), own.position, former.replace_symbols({x: symbol(name)}))
 
 
 def textbook(source: Source, formulas: Formulas) -> Textbook | None:

@@ -1,11 +1,13 @@
 """The coordinates, integrals and separated equations of a web."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from ...field.display import to_expression
-from ...field.terms import build_sage, to_sage
+from ...field.terms import Term, build_sage, difference, from_sage, to_sage
 from ...runtime.errors import UndecidedError
+from ...separation.quadratics import Quadratic, quadratics
 from ...separation.webs import ExactWeb
 from ..context import Context, to_matrix
 from ..storage import Result, remembered
@@ -25,11 +27,15 @@ STORED = (*ESSENTIAL, "_features", "free_constants", "inverse", "cartesian_coord
 
 
 class WebEquations(Result):
-    """The formulas on which every other part of a web is built."""
+    """The formulas on which the topics of a web build. Those stand side by side."""
 
     def __init__(self, context: Context, name: str, find: Callable[[], ExactWeb]) -> None:
         super().__init__()
         self._context, self._name, self._find = context, name, find
+        # The web in the printed letters knows the one that it came from, and that one's Q in its own coordinates.
+        self._in_print: Any = None
+        self._unnamed: Any = None
+        self._former: dict[Any, Any] = {}
 
     def name(self) -> str:
         r"""
@@ -176,6 +182,76 @@ class WebEquations(Result):
         """
         form = self._find().general_form()
         return to_expression(self._context.gauge if form is None else form.gauge)
+
+    @remembered
+    def inverse(self) -> list[Any]:
+        r"""
+        Return `q(Q)`, on flat space and spheres. Where `Q` covers a region more than once, this is one branch.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.kepler(2).separate().web("polar").inverse()
+            [Q1*cos(Q2), Q1*sin(Q2)]
+        """
+        if self._unnamed is not None:
+            return [formula.subs(self._former) for formula in self._unnamed.inverse()]
+        return list(map(to_expression, self._find().inverse()))
+
+    @remembered
+    def cartesian_coordinates(self) -> list[Any]:
+        r"""
+        Return the Cartesian coordinates (on a sphere, the ambient ones) that centre, axes and foci refer to.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian
+            sage: NaturalHamiltonian("p_r^2 + p_s^2/r^2 + r^4").separate().web().cartesian_coordinates()
+            [r*cos(s), r*sin(s)]
+        """
+        return list(map(to_expression, self._find().linear_functions()))
+
+    @remembered
+    def _features(self) -> dict[str, Any]:
+        found = self._find().features()
+
+        def point(entries: Sequence[Any]) -> tuple[Any, ...]:
+            return tuple(map(to_expression, entries))
+
+        return {
+            "centre": found.centre and point(found.centre),
+            "axes": list(map(point, found.axes)),
+            "foci": list(map(point, found.foci)),
+            "focal_distances": list(point(found.focal_distances)),
+            "conditions": [c > 0 for c in point(found.conditions())],
+        }
+
+    @remembered
+    def _embedding(self) -> dict[str, Any]:
+        """What a picture needs: the geometry, the metric in the linear coordinates, and ``q`` in them."""
+        names = self._context.new_names("X", count=self._context.dimension + 1)
+        geometry, gram, formulas = self._find().embedding(names)
+        return {
+            "geometry": geometry,
+            "gram": to_matrix(gram),
+            "names": names,
+            "formulas": list(map(to_expression, formulas)),
+        }
+
+    @cached_property
+    def _quadratics(self) -> list[Quadratic]:
+        return quadratics(self.separated_equations(), *self.variables()[:2])
+
+    def _domain_in(self, own: Mapping[str, Term]) -> list[Term]:
+        """What the domain says is positive, as far as it can be said with the parameters and these coordinates."""
+        source = self._context.source
+        hidden = set(source.coordinates) - set(own)
+        facts = [difference(larger, smaller) for larger, smaller, is_strict in source.domain if is_strict]
+        return [fact.replace_symbols(own) for fact in facts if not hidden & set(fact.symbols())]
+
+    @cached_property
+    def _facts(self) -> list[Term]:
+        return self._domain_in({str(f): from_sage(x) for f, x in zip(self.coordinates(), self.variables()[0])})
 
     def _was_cut_short(self) -> bool:
         return any(isinstance(v, UndecidedError) and "time limit" in str(v) for v in self._known.values())

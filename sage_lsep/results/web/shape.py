@@ -1,6 +1,5 @@
-"""Where a web lies: its centre, axes and foci, its inverse and its chart."""
+"""Where a web lies: its centre, axes and foci, and its chart."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from ...field.display import to_expression
@@ -8,66 +7,12 @@ from ...field.terms import sage_symbol
 from ...geometry.manifolds import new_chart, unsimplified
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import ZZ
-from ..context import to_matrix
 from ..storage import remembered
 from .equations import WebEquations
 
 
 class WebShape(WebEquations):
     """The geometry of a web."""
-
-    @remembered
-    def inverse(self) -> list[Any]:
-        r"""
-        Return `q(Q)`, on flat space and spheres. Where `Q` covers a region more than once, this is one branch.
-
-        EXAMPLES::
-
-            sage: from sage_lsep import catalog
-            sage: catalog.kepler(2).separate().web("polar").inverse()
-            [Q1*cos(Q2), Q1*sin(Q2)]
-        """
-        return list(map(to_expression, self._find().inverse()))
-
-    @remembered
-    def cartesian_coordinates(self) -> list[Any]:
-        r"""
-        Return the Cartesian coordinates (on a sphere, the ambient ones) that centre, axes and foci refer to.
-
-        EXAMPLES::
-
-            sage: from sage_lsep import NaturalHamiltonian
-            sage: NaturalHamiltonian("p_r^2 + p_s^2/r^2 + r^4").separate().web().cartesian_coordinates()
-            [r*cos(s), r*sin(s)]
-        """
-        return list(map(to_expression, self._find().linear_functions()))
-
-    @remembered
-    def _features(self) -> dict[str, Any]:
-        found = self._find().features()
-
-        def point(entries: Sequence[Any]) -> tuple[Any, ...]:
-            return tuple(map(to_expression, entries))
-
-        return {
-            "centre": found.centre and point(found.centre),
-            "axes": list(map(point, found.axes)),
-            "foci": list(map(point, found.foci)),
-            "focal_distances": list(point(found.focal_distances)),
-            "conditions": [c > 0 for c in point(found.conditions())],
-        }
-
-    @remembered
-    def _embedding(self) -> dict[str, Any]:
-        """What a picture needs: the geometry, the metric in the linear coordinates, and ``q`` in them."""
-        names = self._context.new_names("X", count=self._context.dimension + 1)
-        geometry, gram, formulas = self._find().embedding(names)
-        return {
-            "geometry": geometry,
-            "gram": to_matrix(gram),
-            "names": names,
-            "formulas": list(map(to_expression, formulas)),
-        }
 
     def centre(self) -> tuple[Any, ...] | None:
         r"""

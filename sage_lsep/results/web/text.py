@@ -1,28 +1,40 @@
-"""How a web prints."""
+"""How a web prints, and the same web in its printed letters."""
 
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ...field.terms import Term, difference, from_sage, sage_symbol, to_sage
+from ...field.terms import Term, difference, from_sage, number, sage_symbol, to_sage
 from ...printing.decimals import has_decimals, with_decimals
-from ...printing.formula import equation, positive, power, product, symbol
+from ...printing.formula import equation, positive, symbol
 from ...printing.lines import PARAGRAPH, Line, as_formula, line, listed, words
 from ...printing.names import fresh_names, hamiltonian_name, used_names
-from ...printing.web.scaling import dilated
+from ...printing.web.named import named
+from ...printing.web.scaling import FreeLength, dilated
 from ...printing.web.sheet import Formulas
 from ...printing.web.textbook import Textbook, textbook, textbook_lines
+from ...runtime.control import exclusive, time_limit
 from ...runtime.errors import InputError, UndecidedError
-from .equations import ESSENTIAL, LARGEST_PRINTED
-from .shape import WebShape
+from ..storage import frozen_matrix
+from .equations import ESSENTIAL, LARGEST_PRINTED, WebEquations
+
+if TYPE_CHECKING:
+    from .web import Web
+
+# What holds Q, P or h, or follows their order. All else is the same in the printed letters.
+RENAMED = ("variables", "coordinates", "integrals", "separated_equations", "stackel_matrix", "inverse", "chart")
+
+
+def _is_quadratic(integral: Any, momenta: Any) -> bool:
+    return any(integral.diff(p).has(other) for p in momenta for other in momenta)
 
 
 def _used(vector: tuple[Any, ...]) -> list[int]:
     return [k for k, entry in enumerate(vector) if not entry.is_trivial_zero()]
 
 
-class WebText(WebShape):
+class WebText(WebEquations):
     """Printing. It rests on the public formulas alone, so a stored web prints the same."""
 
     def _if_known(self, name: str, default: Any) -> Any:
@@ -70,27 +82,84 @@ class WebText(WebShape):
         )
         return Textbook(coordinates, [], gauge, constants, equations, conditions, [], [])
 
-    def _free_length(self) -> tuple[str, Term] | None:
-        """A name for the focal distance, if it is a number in a family, and the factor that takes it there."""
+    def _free_length(self) -> FreeLength | None:
+        """A name for the focal distance, if it is a number in a family."""
         distances = self._if_known("_features", {}).get("focal_distances")
         if not distances or distances[0].variables() or self.conditions() or not self._if_known("free_constants", 0):
             return None
         name = fresh_names(([stem] for stem in ("c", "d", "f")), used_names(self._context.source))[0]
         distance = from_sage(distances[0])
-        return name, product([symbol(name), power(distance, -1)]) if distance.head == "number" else symbol(name)
+        return FreeLength(name, distance if distance.head == "number" else number(1))
 
     @cached_property
-    def _book(self) -> tuple[Textbook, Term | None]:
-        """The printed form, and the factor by which it is larger than the web."""
+    def _book(self) -> tuple[Textbook, FreeLength | None]:
+        """The printed form, and the length that is a symbol in it."""
+        if self._unnamed is not None:
+            return self._unnamed._book
         source = self._context.source
         try:
             formulas = self._formulas()
         except InputError:  # an antiderivative without a closed form
             return self._plain_book(), None
         free = self._free_length()
-        if free and (family := dilated(source, formulas, *free)) and (book := textbook(source, family)):
-            return book, free[1]
+        if free and (family := dilated(source, formulas, free)) and (book := textbook(source, family)):
+            return book, free
         return textbook(source, formulas) or self._plain_book(), None
+
+    @exclusive
+    def named(self, timeout: Any = None) -> "Web":
+        r"""
+        Return the same web in the printed symbols, constants and order.
+
+        All its methods use them: ``coordinates()`` are the printed ones, and ``actions`` and ``frequencies`` come
+        in their order. Where a cyclic momentum is printed as its own constant, such as ``p_phi``, the constant
+        has that name and the new momentum is ``P_phi``. A free focal distance has the value of this web.
+
+        INPUT:
+
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: web = catalog.stark().separate().web().named()
+            sage: web.variables()
+            ((xi, eta, phi), (p_xi, p_eta, p_phi), (E, L_z, K))
+            sage: web.coordinates()[0]
+            z + sqrt(x^2 + y^2 + z^2)
+            sage: web.separated_equations()[2]
+            p_phi == L_z
+        """
+        if self._in_print is None:
+            with time_limit(timeout):
+                self._in_print = self._renamed()
+        return self._in_print
+
+    def _renamed(self) -> Any:
+        context, (book, free) = self._context, self._book
+        source = context.source
+        if not book.letters:  # it prints as its methods return it
+            return self
+        found = named(book, (hamiltonian_name(source), source.term), context.energy is not None, used_names(source))
+
+        def expression(term: Term) -> Any:
+            return to_sage(term.replace_symbols({} if free is None else {free.name: free.value}))
+
+        variables = tuple(tuple(map(sage_symbol, names)) for names in found.variables)
+        integrals = [context.expression, *map(expression, found.integrals)]
+        equations = [expression(left) == expression(right) for left, _, right in found.equations]
+        levels = [h for h, f in zip(variables[2], integrals) if _is_quadratic(f, context.momenta)]
+        rows = [
+            [(e.rhs() - e.lhs()).diff(h) * int(h in set(levels) or e.lhs().is_symbol()) for h in variables[2]]
+            for e in equations
+        ]
+        web = type(self)(context, self._name, self._find)
+        web._known.update({name: value for name, value in self._known.items() if name not in RENAMED})
+        coordinates = list(map(expression, found.coordinates))
+        web._known.update(zip(RENAMED, (variables, coordinates, integrals, equations, frozen_matrix(rows))))
+        web._unnamed, web._in_print = self, web
+        web._former = {self.variables()[0][k]: expression(term) for k, term in found.former.items()}
+        return web
 
     def _place(self, factor: Term | None) -> tuple[list[Any], list[Line]]:
         """The end of the title, and a line on the centre, axes and foci unless they are the evident ones."""
@@ -149,12 +218,15 @@ class WebText(WebShape):
         )
 
     def _lines(self) -> list[Line]:
+        if self._unnamed is not None:
+            return self._unnamed._lines()
         if self._context.dimension > LARGEST_PRINTED and not self._is_ready():
             return [self._title(), line("The formulas are long; the web's methods compute them.", indent=1)]
         failures = [value for value in self._snapshot(*ESSENTIAL).values() if isinstance(value, UndecidedError)]
         if failures:
             return [self._title(), line(f"The formulas are undecided: {failures[0]}", indent=1)]
-        book, factor = self._book
+        book, free = self._book
+        factor = None if free is None else free.factor
         ending, place = self._place(factor)
         energy = self._context.energy
         level = None if energy is None else equation(hamiltonian_name(self._context.source), energy)

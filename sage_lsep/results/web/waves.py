@@ -1,38 +1,21 @@
 """The Schroedinger equation in a web."""
 
 import itertools
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 from ...field.evaluation.signs import sign
-from ...field.terms import Term, difference, from_sage, to_sage
+from ...field.terms import from_sage, to_sage
 from ...reading.source import read_expression
 from ...runtime.control import exclusive, time_limit
 from ...runtime.errors import InputError
 from ...runtime.sage import SR
-from ...separation.quadratics import Quadratic, quadratics
 from ...separation.waves import Entry, Waves
-from .shape import WebShape
+from .equations import WebEquations
 
 
-class WebWaves(WebShape):
+class WebWaves(WebEquations):
     """Separation of the wave equation."""
-
-    @cached_property
-    def _quadratics(self) -> list[Quadratic]:
-        return quadratics(self.separated_equations(), *self.variables()[:2])
-
-    def _domain_in(self, own: Mapping[str, Term]) -> list[Term]:
-        """What the domain says is positive, as far as it can be said with the parameters and these coordinates."""
-        source = self._context.source
-        hidden = set(source.coordinates) - set(own)
-        facts = [difference(larger, smaller) for larger, smaller, is_strict in source.domain if is_strict]
-        return [fact.replace_symbols(own) for fact in facts if not hidden & set(fact.symbols())]
-
-    @cached_property
-    def _facts(self) -> list[Term]:
-        return self._domain_in({str(f): from_sage(x) for f, x in zip(self.coordinates(), self.variables()[0])})
 
     def _metric_entry(self) -> Entry:
         """The shortest entry. In the plane the wave equation does not see the metric's factor, and any value serves."""

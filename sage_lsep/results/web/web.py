@@ -6,13 +6,16 @@ from ...runtime.errors import UndecidedError
 from ...runtime.sage import SR
 from ...separation.webs import ExactWeb
 from ..context import Context
+from .actions import WebActions
 from .equations import LARGEST_PRINTED, STORED
 from .motion import WebMotion
 from .picture import WebPicture
+from .shape import WebShape
 from .text import WebText
+from .waves import WebWaves
 
 
-class Web(WebMotion, WebPicture, WebText):
+class Web(WebMotion, WebActions, WebPicture, WebWaves, WebShape, WebText):
     r"""
     Coordinates `Q`, and a gauge, in which the Hamilton-Jacobi equation separates.
 
@@ -45,12 +48,16 @@ class Web(WebMotion, WebPicture, WebText):
         return {"name": self.name(), "variables": dict(zip("QPh", self.variables())), **values}
 
     def _state(self) -> list[Any]:
+        if self._unnamed is not None:
+            return [self._unnamed]
         is_stored = self._context.dimension <= LARGEST_PRINTED or bool(self._known.keys() - {"variables"})
         known, context = self._snapshot(*STORED) if is_stored else {}, self._context
         return [context.source, self._name, known, context.orthogonal, context.energy]
 
     @classmethod
     def _restore(cls, *state: Any) -> "Web":
+        if isinstance(state[0], Web):
+            return state[0].named()
         context, name, known = Context(state[0]).asking(*(state[3:] or (True, None))), state[1], state[2]
 
         def find() -> ExactWeb:
