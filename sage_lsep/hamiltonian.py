@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from .field.display import to_expression
@@ -10,6 +11,7 @@ from .field.terms import sage_symbol
 from .geometry.manifolds import unsimplified
 from .geometry.space import signature
 from .geometry.tensors import poisson_bracket
+from .printing.heading import heading
 from .printing.report import Line
 from .reading.source import Source, chart_domain, read_expression
 from .reading.systems import read_source, source_of_metric, with_parameters
@@ -24,7 +26,7 @@ from .results.questions.orbits import OrbitQuestions
 from .results.questions.separation import SeparationQuestions
 from .results.questions.symmetries import SymmetryQuestions
 from .results.storage import Result, remembered
-from .runtime.control import exclusive
+from .runtime.control import exclusive, time_limit
 from .runtime.errors import InputError, UndecidedError
 
 
@@ -91,18 +93,50 @@ class NaturalHamiltonian(
     """
 
     @exclusive
-    def __init__(self, hamiltonian: Any, coordinates: Any = None, momenta: Any = None, domain: Any = None) -> None:
-        self._start(read_source(hamiltonian, coordinates, momenta, domain))
-        self._check()
+    def __init__(
+        self,
+        hamiltonian: Any,
+        coordinates: Any = None,
+        momenta: Any = None,
+        domain: Any = None,
+        *,
+        time: Any = None,
+        constraints: Any = None,
+        timeout: float | None = None,
+    ) -> None:
+        with time_limit(timeout):
+            self._start(read_source(hamiltonian, coordinates, momenta, domain, time=time, constraints=constraints))
+            self._check()
 
     def _start(self, source: Source, chart: Any = None) -> None:
         Result.__init__(self)
-        self._context, self._chart = Context(source, chart), chart
+        self._source, self._chart = source, chart
+
+    @cached_property
+    def _frozen(self) -> Context:
+        """The system without its constraints, at one instant."""
+        return Context(self._source._replace(time=None, constraints=()), self._chart)
+
+    @cached_property
+    def _context(self) -> Context:  # type: ignore[override]
+        """What every question starts from, unless it deals with the time and the constraints itself."""
+        source = self._source
+        if source.constraints:
+            raise InputError(
+                "this question is for a system without constraints. Ask first_integrals or separate; or call "
+                "reduce(), which solves the constraints and returns a Hamiltonian in the remaining coordinates"
+            )
+        if source.time in source.term.symbols():
+            raise InputError(
+                f"this question is for a system that does not depend on the time, and H holds the time {source.time}. "
+                "Ask first_integrals or poincare_section"
+            )
+        return self._frozen
 
     def _check(self) -> None:
         """Build the exact system now, so that bad input is refused at once."""
         try:
-            self._context.system  # noqa: B018
+            self._frozen.system  # noqa: B018
         except UndecidedError as error:
             raise InputError(str(error)) from None
 
@@ -170,7 +204,7 @@ class NaturalHamiltonian(
             sage: NaturalHamiltonian("L = xdot^2/2 - x^2").expr()
             1/2*p_x^2 + x^2
         """
-        return self._context.expression
+        return self._frozen.expression
 
     def coordinates(self) -> tuple[Any, ...]:
         r"""
@@ -182,7 +216,7 @@ class NaturalHamiltonian(
             sage: NaturalHamiltonian("(p_r^2 + p_phi^2/r^2)/2 - k/r").coordinates()
             (r, phi)
         """
-        return self._context.coordinates
+        return self._frozen.coordinates
 
     def momenta(self) -> tuple[Any, ...]:
         r"""
@@ -194,7 +228,7 @@ class NaturalHamiltonian(
             sage: NaturalHamiltonian("(p_r^2 + p_phi^2/r^2)/2 - k/r").momenta()
             (p_r, p_phi)
         """
-        return self._context.momenta
+        return self._frozen.momenta
 
     def parameters(self) -> tuple[Any, ...]:
         r"""
@@ -206,7 +240,7 @@ class NaturalHamiltonian(
             sage: NaturalHamiltonian("(p_r^2 + p_phi^2/r^2)/2 - k/r").parameters()
             (k,)
         """
-        return tuple(map(sage_symbol, self._context.source.parameters()))
+        return tuple(map(sage_symbol, self._source.parameters()))
 
     @exclusive
     def domain(self) -> list[Any]:
@@ -219,7 +253,7 @@ class NaturalHamiltonian(
             sage: NaturalHamiltonian("p_r^2 + 1/r", domain="0 < r <= 1").domain()
             [r > 0, 1 >= r]
         """
-        return self._context.source.inequalities()
+        return self._source.inequalities()
 
     def notes(self) -> list[str]:
         r"""
@@ -231,7 +265,7 @@ class NaturalHamiltonian(
             sage: NaturalHamiltonian("p_x^2 + ax^2").notes()
             ['ax is read as one parameter; for a product, write a*x.']
         """
-        return list(self._context.source.notes)
+        return list(self._source.notes)
 
     @exclusive
     def subs(self, values: Any = None, **named: Any) -> "NaturalHamiltonian":
@@ -262,7 +296,7 @@ class NaturalHamiltonian(
             )
         given = {str(name): value for name, value in (values or {}).items()} | named
         result = type(self).__new__(type(self))
-        result._start(with_parameters(self._context.source, given), self._chart)
+        result._start(with_parameters(self._source, given), self._chart)
         return result
 
     @remembered
@@ -373,18 +407,18 @@ class NaturalHamiltonian(
 
     def _operand(self, given: Any) -> Any:
         """The term of a Hamiltonian, or of text in which ``H`` stands for this one."""
-        source = self._context.source
+        source = self._source
         if isinstance(given, NaturalHamiltonian):
-            return given._context.source.term
+            return given._source.term
         if isinstance(given, str) and "H" not in (*source.term.symbols(), *source.coordinates):
             return read_expression(given, source.coordinates).replace_symbols({"H": source.term})
         return given
 
     def _lines(self) -> list[Line]:
-        return self._context.reading()
+        return heading(self._source)
 
     def _state(self) -> list[Any]:
-        return [self._context.source]
+        return [self._source]
 
     @classmethod
     def _restore(cls, *state: Any) -> "NaturalHamiltonian":

@@ -24,6 +24,7 @@ class Conservation:
     def __init__(self, system: System, invariant: bool = False, energy: Element | None = None) -> None:
         self.system, self.energy, space = system, energy, system.space
         self.n, self.field, self.ignorable = space.dimension, space.field, ignorable(system)
+        self.holds_hamiltonian = energy is None  # among the integrals of degree two
         self.kept = [k for k in space.indices if not invariant or k not in self.ignorable]
         # The terms of the potential stay apart: each has a short series.
         kinetic = phase.quadratic(space.cometric, system.drift, space.field.zero)
@@ -37,6 +38,19 @@ class Conservation:
         if self.energy is None:
             return whole
         return phase.combination([self.field.one, -self.energy], [whole, {unit(self.n): self.field.one}])
+
+    def evident(self, degree: int) -> list[Polynomial]:
+        """Return the momenta of the ignorable coordinates at degree one, and H without its constant at degree two."""
+        if degree == 1:
+            return [{unit(self.n, k): self.field.one} for k in self.ignorable]
+        if degree > 2 or not self.holds_hamiltonian:
+            return []
+        return [{e: c for e, c in self.hamiltonian.items() if any(e) or not c.is_constant()}]
+
+    @property
+    def _hints(self) -> Vector:
+        """Functions besides the coefficients of H from which integrals are often built."""
+        return flatten(self.system.space.metric)
 
     @cached_property
     def _removed(self) -> Exponents:
@@ -57,14 +71,7 @@ class Conservation:
 
     def remainder(self, polynomial: Polynomial) -> Polynomial:
         """Return a linear image of a polynomial that vanishes exactly if the polynomial does on the level."""
-        if self.energy is None:
-            return polynomial
-        top, one = max(self.hamiltonian, key=lambda e: (sum(e), e)), self.field.one
-        while divisible := [e for e in polynomial if all(a >= b for a, b in zip(e, top))]:
-            leading = max(divisible, key=lambda e: (sum(e), e))
-            term = {tuple(a - b for a, b in zip(leading, top)): polynomial[leading] / self.hamiltonian[top]}
-            polynomial = phase.combination([one, -one], [polynomial, phase.product(term, self.hamiltonian)])
-        return polynomial
+        return polynomial if self.energy is None else phase.remainder(polynomial, [self.hamiltonian])
 
     @cached_property
     def _lattice(self) -> list[list[int]]:
@@ -114,7 +121,7 @@ class Conservation:
                     rows.setdefault(added(own, exponents), []).append(Summand(coefficient, unknown))
         found = list(rows.values())
         found = found if self.energy is None else without_unknowns(self.field, found, len(monomials))
-        data = [*(c for _, c in self._terms), *flatten(space.metric), *(hints or ())]
+        data = [*(c for _, c in self._terms), *self._hints, *(hints or ())]
         if self.energy is not None:
             data += [c / self.hamiltonian[self._removed] for c in self.hamiltonian.values()]
         depth = sum(monomials[0]) if self.system.drift else (sum(monomials[0]) + 1) // 2

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..field.elements import Element
 from ..field.evaluation.samples import base_point, is_nonzero
-from ..field.linear import Matrix, Vector, primitive_factor, split_monomials
+from ..field.linear import Matrix, Vector, primitive_factor
 from ..geometry.space import System
 
 Exponents = tuple[int, ...]
@@ -50,6 +50,25 @@ def combination(weights: Iterable[Element], polynomials: Iterable[Polynomial]) -
 def product(first: Polynomial, second: Polynomial) -> Polynomial:
     """Return the product."""
     return _summed((added(a, b), c, d) for a, c in first.items() for b, d in second.items())
+
+
+def leading(polynomial: Polynomial) -> Exponents:
+    """Return the first monomial, by degree and then alphabetically."""
+    return max(polynomial, key=lambda e: (sum(e), e))
+
+
+def remainder(polynomial: Polynomial, divisors: Sequence[Polynomial]) -> Polynomial:
+    """Subtract multiples of ``divisors`` until none of their leading monomials divides a term."""
+    tops = list(map(leading, divisors))
+
+    def divisor_of(e: Exponents) -> int | None:
+        return next((k for k, top in enumerate(tops) if all(a >= b for a, b in zip(e, top))), None)
+
+    while steps := [(e, k) for e in polynomial if (k := divisor_of(e)) is not None]:
+        shares = [{tuple(a - b for a, b in zip(e, tops[k])): -polynomial[e] / divisors[k][tops[k]]} for e, k in steps]
+        multiples = [product(share, divisors[k]) for share, (_, k) in zip(shares, steps)]
+        polynomial = combination(itertools.repeat(polynomial[steps[0][0]].field.one), [polynomial, *multiples])
+    return polynomial
 
 
 def by_coordinate(polynomial: Polynomial, x: Element) -> Polynomial:
@@ -106,8 +125,8 @@ def primitive(polynomial: Polynomial) -> Polynomial:
         factor *= top
     # In space the momenta follow each other in a cycle, as in L_y = z p_x - x p_z.
     is_wrapped = set(polynomial) == {(1, 0, 0), (0, 0, 1)}
-    leading = polynomial[max(polynomial, key=lambda e: (sum(e), e if is_wrapped else e[::-1]))] * factor
-    return combination([factor * (base_point(factor.field).sign(leading) or 1)], [polynomial])
+    first = polynomial[max(polynomial, key=lambda e: (sum(e), e if is_wrapped else e[::-1]))] * factor
+    return combination([factor * (base_point(factor.field).sign(first) or 1)], [polynomial])
 
 
 def as_vectors(rows: Sequence[Sequence[Polynomial]], zero: Element) -> Matrix:
@@ -134,17 +153,26 @@ def hamiltonian(system: System) -> Polynomial:
     return quadratic(system.space.cometric, system.drift, system.space.field.sum(system.potential))
 
 
+def value(polynomial: Polynomial, variables: Vector) -> Element:
+    """Return a polynomial at these values of its variables."""
+    field = variables[0].field
+    return field.dot(polynomial.values(), [field.product(x**k for x, k in zip(variables, e)) for e in polynomial])
+
+
+def in_variables(function: Element, variables: Vector) -> Polynomial:
+    """Undo ``value``, for a function that is a polynomial in these symbols."""
+    found: Polynomial = {(): function} if function else {}
+    for x in variables:
+        (letter,) = x.generators()
+        found = {(*e, k): c for e, whole in found.items() for k, c in enumerate(whole.coefficients(letter)) if c}
+    return found
+
+
 def to_element(system: System, polynomial: Polynomial) -> Element:
     """Return a polynomial as one function of the coordinates and momenta."""
-    field = system.space.field
-    return field.dot(polynomial.values(), [field.product(p**k for p, k in zip(system.momenta, e)) for e in polynomial])
+    return value(polynomial, system.momenta)
 
 
 def from_element(system: System, function: Element) -> Polynomial:
     """Undo ``to_element``."""
-    field, mask, (num, den) = function.field, sum(p.mask for p in system.momenta), function.fraction()
-    indices = [p.generators()[0].index for p in system.momenta]
-    return {
-        tuple(dict(monomial).get(index, 0) for index in indices): field.quotient(part, den, function.mask & ~mask)
-        for monomial, part in split_monomials(num, field, mask).items()
-    }
+    return in_variables(function, system.momenta)
