@@ -47,6 +47,10 @@ class Conservation:
             return []
         return [{e: c for e, c in self.hamiltonian.items() if any(e) or not c.is_constant()}]
 
+    def preferred(self, found: list[Polynomial], known: Sequence[Polynomial]) -> list[Polynomial]:
+        """Return the generators to show: as many as ``found``, and spanning the same together with ``known``."""
+        return sorted(found, key=lambda f: (len(f), sorted(f)))
+
     @property
     def _hints(self) -> Vector:
         """Functions besides the coefficients of H from which integrals are often built."""
