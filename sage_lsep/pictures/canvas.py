@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy
 
-from ..motion.numeric.landscape import FAR, TURN, Landscape, Values
+from ..motion.numeric.integration.landscape import FAR, TURN, Landscape, Values
 from ..runtime.errors import InputError
 
 Window = tuple[float, float, float, float]

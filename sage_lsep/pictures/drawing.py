@@ -9,8 +9,8 @@ import numpy
 from sage.plot.all import Graphics, circle, line, point
 
 from ..field.terms import ANGLES, Term, difference, from_sage
-from ..motion.numeric import orbits
-from ..motion.numeric.landscape import Landscape, Values, numbers
+from ..motion.numeric.integration import orbits
+from ..motion.numeric.integration.landscape import Landscape, Values, numbers
 from ..motion.numeric.numerics import compute
 from ..reading.source import Source
 from ..runtime.control import stage

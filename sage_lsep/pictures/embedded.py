@@ -6,7 +6,7 @@ from typing import Any
 import numpy
 
 from ..field.terms import Term, from_sage
-from ..motion.numeric.landscape import Landscape, Values
+from ..motion.numeric.integration.landscape import Landscape, Values
 from ..motion.numeric.numerics import compute
 from .canvas import DISC, VIEW, Canvas, depth, square
 

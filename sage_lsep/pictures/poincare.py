@@ -9,9 +9,9 @@ import numpy
 from sage.plot.all import Graphics, point
 
 from ..field.terms import Term
-from ..motion.numeric.crossings import Crossings
-from ..motion.numeric.landscape import Landscape, numbers
-from ..motion.numeric.surface import Surface
+from ..motion.numeric.integration.crossings import Crossings
+from ..motion.numeric.integration.landscape import Landscape, numbers
+from ..motion.numeric.integration.surface import Surface
 from ..reading.source import Source
 from ..runtime.control import stage, time_limit
 from ..runtime.errors import InputError, TimeLimitError

@@ -13,9 +13,9 @@ from ...field.terms import CIRCULAR, Term, from_sage, to_sage
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import QQ, SR, library
 from ...separation.quadratics import Quadratic
+from .arithmetic.programs import Program, over_common_poles
+from .arithmetic.wide import Wide, filled, rough, where, widen
 from .numerics import real_roots
-from .programs import Program, over_common_poles
-from .wide import Wide, filled, rough, where, widen
 
 DENOMINATORS = {"tan": "cos", "sec": "cos", "cot": "sin", "csc": "sin", "coth": "sinh", "csch": "sinh"}
 SCAN = (numpy.arange(-1, 721) + 1 / math.e) / 720  # no simple fraction of a turn is among these

@@ -11,9 +11,9 @@ import numpy
 from numpy.polynomial import legendre
 
 from ...runtime.control import checkpoint
+from .arithmetic.wide import filled, rough, widen
 from .axes import Axis
 from .ends import Orbits, Range
-from .wide import filled, rough, widen
 
 TOLERANCE = 2e-12
 MOST_ROUNDING = 3e-10  # of a bound, which the true error stays far below

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy
 
+from .arithmetic.programs import ROUNDING
+from .arithmetic.wide import filled, rough, where
 from .axes import Axis, Walls
-from .programs import ROUNDING
-from .wide import filled, rough, where
 
 PROBE = {False: 1e-9, True: 1e-24}  # how near a wall the equation is asked, by whether the numbers are wide
 CONVERGED = {False: 1e-5, True: 1e-9}  # the iteration is cubic, so a step this small is the last

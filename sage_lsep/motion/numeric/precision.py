@@ -13,10 +13,10 @@ import numpy
 
 from ...runtime.control import checkpoint
 from ...runtime.errors import InputError, UndecidedError
+from .arithmetic.programs import Program
+from .arithmetic.wide import filled, rough, widen
 from .ends import Fate
-from .programs import Program
 from .torus import TURN, Outcome, Torus
-from .wide import filled, rough, widen
 
 CHUNK = 5000
 FAILURES = {

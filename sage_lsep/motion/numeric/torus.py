@@ -15,11 +15,11 @@ from ...runtime.errors import UndecidedError
 from ...runtime.sage import SR
 from ...separation.quadratics import Quadratic
 from . import cycles
+from .arithmetic.programs import Program
+from .arithmetic.wide import filled, rough
 from .axes import Axis, Walls
 from .ends import Fate, Orbits, Range, find_range
 from .folds import Mirrors, closed_cycles, find_mirrors, in_old_coordinates, side_function
-from .programs import Program
-from .wide import filled, rough
 
 TURN = 2 * numpy.pi
 

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from ...field.terms import difference, to_sage
+from ...motion.numeric.arithmetic.programs import Program
 from ...motion.numeric.precision import Motion
-from ...motion.numeric.programs import Program
 from ...motion.numeric.torus import Formulas, Torus
 from ...runtime.control import exclusive, time_limit
 from ...runtime.errors import InputError

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ...field.terms import Term, number
-from ...reading.source import Source
-from ...runtime.errors import InputError
-from .numerics import compute
+from ....field.terms import Term, number
+from ....reading.source import Source
+from ....runtime.errors import InputError
+from ..numerics import compute
 
 Values = dict[str, Any]
 Interval = tuple[float, float]

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy
 
-from ...runtime.errors import InputError
+from ....runtime.errors import InputError
 from .landscape import Interval, Landscape, Values
 from .wells import find_well
 

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy
 
-from ...field.terms import Term, from_sage, number
-from ...runtime.errors import InputError
+from ....field.terms import Term, from_sage, number
+from ....runtime.errors import InputError
+from ..numerics import RECIPROCALS, real_roots
 from . import wide
-from .numerics import RECIPROCALS, real_roots
 from .wide import Wide, rough, widen
 
 ROUNDING = {False: 2.0**-53, True: 2.0**-105}  # by whether the numbers are wide

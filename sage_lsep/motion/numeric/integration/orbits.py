@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ...field.terms import Term, from_sage, sage_symbol, to_sage
-from ...runtime.control import checkpoint, stage
-from ...runtime.errors import InputError
+from ....field.terms import Term, from_sage, sage_symbol, to_sage
+from ....runtime.control import checkpoint, stage
+from ....runtime.errors import InputError
+from ..numerics import compute
 from .landscape import Landscape, Values
-from .numerics import compute
 
 MOST_STEPS = 20_000
 SAMPLES_IN_A_STEP = 12

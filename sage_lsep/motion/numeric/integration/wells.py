@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ...runtime.control import checkpoint
+from ....runtime.control import checkpoint
 from .landscape import TURN, Interval, Landscape
 
 GRID = 161

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy
 
-from ...runtime.control import checkpoint
+from ....runtime.control import checkpoint
 from .landscape import TURN, Landscape
 from .orbits import Flow
 

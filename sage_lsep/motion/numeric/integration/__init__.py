@@ -1,0 +1,1 @@
+"""Orbits by numerical integration, which need no web: what the pictures draw."""
