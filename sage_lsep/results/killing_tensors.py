@@ -3,10 +3,13 @@
 import math
 from typing import Any
 
+from ..certificates.tensors import check_killing_tensors
 from ..field.display import to_expression
 from ..integrals.polynomial import Level, Word
 from ..printing.integrals import integral_lines
 from ..printing.report import Line, line, space_title, words
+from ..runtime.control import exclusive
+from .certify import new_script
 from .integrals.algebra_questions import AlgebraQuestions
 from .integrals.first_integrals import in_words
 from .storage import remembered
@@ -77,6 +80,23 @@ class KillingTensors(AlgebraQuestions):
             [(1, 0), (2, 0), (2, 0), (2, 0)]
         """
         return list(map(self._tensor, self._generators()))
+
+    @exclusive
+    def certificate(self) -> str:
+        r"""
+        Return a script for ``sage -python`` that checks the basis with Sage's own connection, without this package.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: exec(catalog.kepler(2).killing_tensors(1).certificate(), {})  # long time
+            proved: tensors[0] obeys Killing's equation
+            ...
+            proved: the 3 tensors are linearly independent over the constants
+        """
+        script = new_script("Killing tensors", self._context, self)
+        check_killing_tensors(script, self._basis())
+        return script.text()
 
     def _names(self) -> list[str]:
         return self._context.new_names("K", count=len(self._generators()))

@@ -1,0 +1,1 @@
+"""Scripts that check the formulas of a result with Sage alone."""
