@@ -10,8 +10,8 @@ from .elements import Element
 from .factoring import distinct_factors
 from .kinds import transcendental
 from .kinds.radicals import positive_here, power
+from .kinds.unknown import unknown_function
 from .linear import Vector, coordinates_in, split_monomials, varying_generators
-from .terms import ANGLES
 
 Monomial = tuple[tuple[int, int], ...]
 MOST_CANDIDATES = 600
@@ -80,7 +80,7 @@ def _candidates(integrand: Element, x: Element) -> Iterator[tuple[Vector, Vector
 
     narrow = shapes([integrand])
     narrow |= shapes(lowered for m in narrow for lowered in _with_lower_derivatives(build(m)))
-    primitives = [field.element(g) for g in field.generators if g.head in ("log", *ANGLES) and g.mask & x.mask]
+    primitives = [g.element() for g in field.generators if (g.kind.is_logarithm or g.kind.is_angle) and g.depends_on(x)]
     wide = narrow | shapes([den])
     wide |= shapes([*(build(m).diff(x) for m in wide), *(build(m) * p for m in wide for p in primitives)])
     wide = {divisor for monomial in wide for divisor in _divisors(monomial)}
@@ -93,10 +93,10 @@ def _candidates(integrand: Element, x: Element) -> Iterator[tuple[Vector, Vector
 
 def _with_lower_derivatives(monomial: Element) -> Iterator[Element]:
     for g in monomial.generators():
-        if g.head == "function":
+        if g.is_unknown_function:
             name, derivatives = g.data
             for kept in {c for size in range(len(derivatives)) for c in itertools.combinations(derivatives, size)}:
-                yield monomial / monomial.field.element(g) * transcendental.arbitrary(name, kept, g.args)
+                yield monomial / monomial.field.element(g) * unknown_function(name, kept, g.args)
 
 
 def _divisors(monomial: Monomial) -> Iterator[Monomial]:
@@ -111,7 +111,7 @@ def solve_logarithmic(
     field = coordinates[0].field
     varying = varying_generators(field, sum(x.mask for x in coordinates))
     bases = distinct_factors([*(rate.denominator() for rate in rates), *hints])
-    bases += [field.element(g) for rate in rates for g in rate.generators() if g.head == "exp"]
+    bases += [field.element(g) for rate in rates for g in rate.generators() if g.kind.is_exponential]
     bases = [f for f in bases if f.dependencies() & varying]
     slopes = [[d / f for d in gradient(f, coordinates)] for f in bases] + [
         gradient(x, coordinates) for x in coordinates

@@ -8,14 +8,14 @@ from .factoring import factors
 from .forms import Form, add, build, multiply, node, shortest
 from .linear import grouped, varying_generators
 from .terms import Term, from_sage
-from .typed import expansion, has_plain_denominator, pulled_out, typed_in
+from .typed import expansion, has_plain_denominator, pulled_out, typed_divisors, typed_in
 
 MOST_TERMS_TO_TIDY = 150
 
 
 def _generator(generator: Generator) -> Form:
     if generator.form is None:
-        if generator.head == "pow" and generator.relation:
+        if generator.is_radical:
             value = multiply([(_argument(generator.args[0]), generator.args[1].rational())])
         else:
             value = node(generator.head, [_argument(arg) for arg in generator.args], generator.data)
@@ -25,7 +25,7 @@ def _generator(generator: Generator) -> Form:
 
 def _argument(element: Element) -> Form:
     """Polynomials stay expanded inside functions, so that ``sqrt(f)/f`` merges."""
-    is_plain = element.den.is_constant() and all(g.head == "symbol" for g in element.generators())
+    is_plain = element.den.is_constant() and all(g.is_symbol for g in element.generators())
     return _expanded(element.num, element.field) if is_plain else _form(element)
 
 
@@ -43,9 +43,7 @@ def _quotient(element: Element) -> Form:
 
 def _sines(element: Element) -> list[tuple[Generator, Generator]]:
     """Pairs of a cosine that appears and its sine."""
-    generators = element.field.generators
-    cosines = [g for g in element.generators() if g.head in ("cos", "cosh") and not g.relation]
-    return [(g, generators[g.index + 1]) for g in cosines]
+    return [(g, g.partner) for g in element.generators() if g.partner is not None and g.is_cosine]
 
 
 def _with_sines(polynomial: Element) -> Form:
@@ -53,7 +51,7 @@ def _with_sines(polynomial: Element) -> Form:
     field, best = polynomial.field, polynomial.fraction()[0]
     for cosine, sine in _sines(polynomial):
         c, s = field.variables[cosine.index], field.variables[sine.index]
-        square = 1 + s**2 if cosine.head == "cosh" else 1 - s**2
+        square = 1 + s**2 if cosine.kind.is_hyperbolic else 1 - s**2
         other = sum(best.coefficient({c: k}) * c ** (k % 2) * square ** (k // 2) for k in range(best.degree(c) + 1))
         best = min(best, other, key=lambda p: p.number_of_terms())
     return shortest([_expanded(best, field), *([_as_typed(polynomial)] if typed_in(polynomial) else [])])
@@ -78,8 +76,8 @@ def _factored(element: Element) -> Form:
             count = min((parts[k][1] for k in found if k is not None), key=abs)
             parts = [(f, e - count * (k in found)) for k, (f, e) in enumerate(parts)]
             powers.append((_generator(sine), 2 * count))
-            constant *= 1 if cosine.head == "cosh" else (-1) ** (count % 2)
-    radicands = [g.args[0] for g in element.generators() if g.head == "pow"]
+            constant *= 1 if cosine.kind.is_hyperbolic else (-1) ** (count % 2)
+    radicands = [g.args[0] for g in element.generators() if g.is_power]
     for factor, exponent in parts:
         if -factor in radicands:
             factor, constant = -factor, constant * (-1) ** (exponent % 2)
@@ -105,7 +103,7 @@ def _plain(element: Element) -> Form:
 
 
 def _single(element: Element) -> Form:
-    has_divisors = not element.den.is_constant() and element.field.memo.get("typed divisors")
+    has_divisors = not element.den.is_constant() and typed_divisors(element.field)
     rest, powers = pulled_out(element) if has_divisors or typed_in(element) else (element, [])
     if not powers:
         return _plain(element)
@@ -117,11 +115,11 @@ def _form(element: Element) -> Form:
     if terms > MOST_TERMS_TO_TIDY or (terms <= 2 and element.den.is_constant() and not typed_in(element)):
         return _quotient(element)
     present = element.numerator().generators()
-    functions = sum(1 << g.index for g in present if g.head not in ("symbol", "cos", "sin", "cosh", "sinh"))
+    functions = sum(1 << g.index for g in present if not (g.is_symbol or g.kind.is_circular or g.kind.is_hyperbolic))
     constants = sum(1 << g.index for g in present) & ~varying_generators(element.field)
     masks = [functions, constants, functions | constants]
     if typed_in(element):
-        masks.append(sum(1 << g.index for g in present if g.head == "symbol"))
+        masks.append(sum(1 << g.index for g in present if g.is_symbol))
     # Each group of terms is cancelled on its own.
     groups = (grouped(element, mask) for mask in dict.fromkeys(masks) if mask)
     return shortest([_single(element), *(add(map(_single, group)) for group in groups if len(group) > 1)])

@@ -9,33 +9,20 @@ A normal form of zero proves that the function is zero. The converse is never ta
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Union
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypeVar, Union
 
 from ..runtime.control import checkpoint
 from ..runtime.errors import UndecidedError
 from ..runtime.sage import QQ, PolynomialRing
+from .generators import Generator, GeneratorSet
 
+__all__ = ["Element", "Field", "Generator", "GeneratorSet"]
+
+State = TypeVar("State")
 Operand = Union["Element", int, Any]
 SPARE_GENERATORS = 12
 FEW_TERMS = 2
-
-
-@dataclass(eq=False)
-class Generator:
-    """The function ``scale * head(*args)``; heads and ``data`` are those of ``Term``."""
-
-    head: str
-    args: tuple[Element, ...] = ()
-    data: Any = None
-    scale: Element | None = None
-    partials: Callable[[], Sequence[Element]] | None = None
-    relation: tuple[Element, ...] = ()  # lower coefficients of the monic relation, constant first
-    index: int = -1
-    mask: int = 0  # one bit for this generator and for each that it is built from
-    derivatives: dict[int, Element] = field(default_factory=dict)
-    form: Any = None  # how it is displayed
 
 
 class Field:
@@ -47,9 +34,14 @@ class Field:
         self.algebraic_mask = 0
         self.function_mask = 0  # the generators that are no symbols
         self.varying_mask = 0
+        self.fixed_mask = 0  # the symbols by which some special function has no derivative in the field
+        self.definitions: dict[str, Any] = {}  # of the functions that are defined by equations, by name
         self.facts: list[Element] = []  # positive throughout the domain
         self.assumed: list[Element] = []  # taken as positive because they are at the base point
-        self.memo: dict[str, Any] = {}  # state of the modules that extend or evaluate the field
+        self.memo: dict[str, Any] = {}
+        self.lattice_divisors: dict[Hashable, int] | None = None  # while the input is read: see ``read_into_field``
+        self.input_size: int | None = None  # once it is read: the number of generators that it brought
+        self._states: dict[Any, Any] = {}
         self.check_divisor: Callable[[Element], object] = bool  # reading puts a proof here that it is not zero
         self._relations: dict[int, Any] = {}
         self._make_ring(len(coordinates) + len(constants) + SPARE_GENERATORS)
@@ -63,6 +55,12 @@ class Field:
         ring = PolynomialRing(QQ, size, "g", order="invlex")
         relations = {index: ring(relation) for index, relation in self._relations.items()}
         self.ring, self.variables, self.unit, self._relations = ring, ring.gens(), ring.one(), relations
+
+    def state(self, owner: Callable[[Field], State]) -> State:
+        """Return what one module keeps about this field: the one instance of its private class ``owner``."""
+        if owner not in self._states:
+            self._states[owner] = owner(self)
+        return self._states[owner]
 
     def number(self, value: Any) -> Element:
         """Return a rational number."""
@@ -82,6 +80,28 @@ class Field:
         self.varying_mask |= symbol.mask if varying else 0
         return symbol
 
+    def differentiable_symbols(self) -> list[Element]:
+        """Return the named symbols by which every function can be differentiated."""
+        return [symbol for symbol in self.symbols.values() if not symbol.mask & self.fixed_mask]
+
+    def fresh_root(self, relation: Sequence[Element]) -> Element:
+        """Return an unnamed root of the monic polynomial with these lower coefficients; with none, an unknown."""
+        return self.adjoin(Generator("root" if relation else "symbol", relation=tuple(relation)))
+
+    def function(
+        self,
+        head: str,
+        args: Sequence[Element],
+        partials: Callable[[], Sequence[Element | None]],
+        data: Any = None,
+        parameters: int = 0,
+    ) -> Element:
+        """Return the transcendental generator ``head(*args)``, and adjoin it if it is new."""
+        for known in self.in_mask(self.function_mask & ((1 << len(self.generators)) - 1)):
+            if (known.head, known.data) == (head, data) and known.args == tuple(args):
+                return self.element(known)
+        return self.adjoin(Generator(head, tuple(args), data, partials=partials, mask=parameters))
+
     def adjoin(self, generator: Generator) -> Element:
         """Add a generator and return it as an element."""
         index = len(self.generators)
@@ -90,7 +110,7 @@ class Field:
         self.algebraic_mask &= (1 << index) - 1  # an interrupted call may have left this bit behind
         self.function_mask &= (1 << index) - 1
         self.function_mask |= (generator.head != "symbol") << index
-        generator.index, generator.mask = index, 1 << index
+        generator.field, generator.index, generator.mask = self, index, generator.mask | 1 << index
         for part in (*generator.args, *generator.relation, generator.scale or self.one):
             generator.mask |= part.dependencies()
         if generator.relation:
@@ -106,12 +126,24 @@ class Field:
 
     def in_mask(self, mask: int) -> list[Generator]:
         """Return the generators whose bits are set in ``mask``, oldest first."""
-        found = []
+        found, mask = [], int(mask)
         while mask:
             lowest = mask & -mask
             found.append(self.generators[lowest.bit_length() - 1])
             mask ^= lowest
         return found
+
+    def subset(self, generators: Iterable[Generator]) -> GeneratorSet:
+        """Return the set of just these generators."""
+        return GeneratorSet(self, sum({1 << g.index for g in generators}))
+
+    def support(self, elements: Iterable[Element]) -> GeneratorSet:
+        """Return the generators that ``elements`` are built from; for symbols, the set of these symbols."""
+        mask = 0
+        for element in elements:
+            if element.mask & ~mask:
+                mask |= element.dependencies()
+        return GeneratorSet(self, mask)
 
     def relation(self, generator: Generator) -> Any:
         """Return the polynomial that an algebraic generator satisfies."""
@@ -128,8 +160,10 @@ class Field:
         mask = raw.dependencies()
         return Element(self, self.reduce(raw.num, mask), self.unit, mask)
 
-    def quotient(self, num: Any, den: Any, mask: int) -> Element:
+    def quotient(self, num: Any, den: Any, mask: int | None = None) -> Element:
         """Return ``num/den`` for a reduced ``num`` and a ``den`` without algebraic generators."""
+        if mask is None:
+            mask = Element(self, num, den, -1).dependencies()
         if den is not self.unit:
             checkpoint()
             num, den = _cancelled(num, den)
@@ -194,7 +228,10 @@ class Field:
         if symbol.mask not in generator.derivatives:
             if generator.partials is not None:
                 inner = [arg.diff(symbol) for arg in generator.args]
-                value = self.dot(generator.partials(), inner)
+                pairs = [(p, slope) for p, slope in zip(generator.partials(), inner) if slope]
+                if any(partial is None for partial, _ in pairs):
+                    raise UndecidedError(f"{generator.head} has no derivative by its parameter in closed form")
+                value = self.sum(slope * partial for partial, slope in pairs)
             else:
                 y, degree = self.element(generator), len(generator.relation)
                 powers = [y**k for k in range(degree)]
@@ -246,9 +283,27 @@ class Element:
         self.mask = mask
         return mask
 
-    def depends_on(self, symbol: Element) -> bool:
-        """Tell whether ``symbol`` appears, directly or inside a generator."""
-        return bool(self.mask & symbol.mask and self.dependencies() & symbol.mask)
+    def support(self) -> GeneratorSet:
+        """Return the generators that the element is built from, those inside functions included."""
+        return GeneratorSet(self.field, self.dependencies())
+
+    def depends_on(self, symbols: Element | GeneratorSet) -> bool:
+        """Tell whether a symbol, or one of a set of generators, appears, directly or inside a generator."""
+        mask = symbols if isinstance(symbols, int) else symbols.mask
+        return bool(self.mask & mask and self.dependencies() & mask)
+
+    def is_rational_function(self) -> bool:
+        """Tell whether all its generators are symbols."""
+        return not self.depends_on(GeneratorSet(self.field, self.field.function_mask))
+
+    def has_algebraic(self) -> bool:
+        """Tell whether it is built from a generator that obeys a relation, such as a radical or a sine."""
+        return self.depends_on(GeneratorSet(self.field, self.field.algebraic_mask))
+
+    def unexpanded(self) -> tuple[Any, list[tuple[Any, int]]]:
+        """Return a numerator, and polynomials with exponents whose product is a denominator. They may hold radicals."""
+        num, den = self.fraction()
+        return num, [] if den is self.field.unit else [(den, 1)]
 
     def is_constant(self) -> bool:
         """Tell whether no varying symbol appears. That proves a function constant; the converse needs a value."""
@@ -257,7 +312,7 @@ class Element:
 
     def is_number(self) -> bool:
         """Tell whether no symbol and no arbitrary function appears."""
-        return not any(g.head in ("symbol", "function") for g in self.field.in_mask(self.dependencies()))
+        return not any(g.is_free for g in self.field.in_mask(self.dependencies()))
 
     def is_rational(self) -> bool:
         """Tell whether this is a rational number."""

@@ -26,12 +26,18 @@ def _order(pair: tuple[Element, int]) -> tuple[int, str]:
     return pair[0].size(), str(pair[0].num)
 
 
-def _factorisation(polynomial: Any, field: Field) -> tuple[Any, list[tuple[Element, int]]]:
+class _Factorisations(dict[tuple[int, Any], tuple[Any, list[tuple[Element, int]]]]):
     """Signs, roots, logarithms and printing ask for the factors of the same polynomials, so they are kept."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__()
+
+
+def _factorisation(polynomial: Any, field: Field) -> tuple[Any, list[tuple[Element, int]]]:
     leading = polynomial.lc()
     if polynomial.is_constant():
         return leading, []
-    known, key = field.memo.setdefault("factors", {}), (len(field.variables), polynomial)
+    known, key = field.state(_Factorisations), (len(field.variables), polynomial)
     if (result := known.get(key)) is None:
         checkpoint()
         parts = []

@@ -15,15 +15,13 @@ from ..runtime.errors import UndecidedError
 from ..runtime.sage import matrix
 from .display import to_expression
 from .elements import Element, Field, Generator
-from .evaluation.samples import PRECISION, base_point, is_nonzero
+from .evaluation.samples import PRECISION, base_point, is_nonzero, may_hide_constants
 from .factoring import distinct_factors
 from .kinds import transcendental
 from .linear import Echelon, Row, Vector, common_denominator, constant_rows, sparse, split_monomials, varying_generators
 from .places import Places, Valuation, has_parameter, mildest, witness
-from .terms import ANGLES
 
 Monomial = tuple[tuple[int, int], ...]
-PRIMITIVES = ("log", *ANGLES)
 MOST_SAMPLED_MONOMIALS = 150
 
 
@@ -40,7 +38,7 @@ def independence_conditions(elements: Iterable[Element]) -> Vector:
         return []
     field = row[0].field
     functions = field.in_mask(mask & field.function_mask & varying_generators(field))
-    towers, key = field.memo.setdefault("towers", {}), tuple(g.index for g in functions)
+    towers, key = field.state(_Towers), tuple(g.index for g in functions)
     try:
         if key not in towers:
             towers[key] = _Tower(field, functions)
@@ -68,6 +66,10 @@ def parameter_factors(constants: Vector) -> Vector:
     return sorted(found, key=lambda f: (f.size(), str(f.num)))
 
 
+def _is_primitive(generator: Generator) -> bool:
+    return generator.kind.is_logarithm or generator.kind.is_angle
+
+
 def _monomials(row: Vector) -> set[Monomial]:
     field = row[0].field
     common, varying = common_denominator(row, field), varying_generators(field)
@@ -77,9 +79,9 @@ def _monomials(row: Vector) -> set[Monomial]:
 
 def _differ_at_points(field: Field, monomials: set[Monomial]) -> bool:
     """Prove independence by a determinant of values."""
-    if len(monomials) > MOST_SAMPLED_MONOMIALS:
-        return False
     functions = [field.product(field.element(field.generators[i]) ** e for i, e in m) for m in sorted(monomials)]
+    if len(functions) > MOST_SAMPLED_MONOMIALS or may_hide_constants(field.support(functions)):
+        return False
     points = [base_point(field).nearby(k + 1, PRECISION + 32 * len(functions)) for k in range(len(functions))]
     return not matrix(points[0].balls, [[point(f) for f in functions] for point in points]).det().contains_zero()
 
@@ -92,10 +94,19 @@ class _Axis:
     weights: Row  # what each generator, by index, adds to this component
 
 
+class _Towers(dict[tuple[int, ...], "_Tower"]):
+    """The proofs made so far, by the indices of their generators."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__()
+
+
 class _Tower:
     """The proof for one set of varying generators that are no symbols."""
 
     def __init__(self, field: Field, functions: Sequence[Generator]) -> None:
+        if any(g.kind.is_special or g.is_defined for g in functions):
+            raise UndecidedError("special values of the parameters may bring a relation")
         self.field = field
         self.variables = [field.element(g) for g in field.in_mask(field.varying_mask)]
         bases = [g.args[0] for g in functions if g.head == "pow" and not g.relation]
@@ -110,8 +121,9 @@ class _Tower:
         self.axes: list[_Axis] = []
         self.dependent: list[Generator] = []
         mask = 0
-        for heads in (("log", "exp", "cosh", "pow"), (*ANGLES, "cos")):
-            mask |= self._compare([g for g in functions if g.head in heads and not g.relation])
+        elementary = [g for g in functions if not (g.relation or g.is_free)]
+        for is_circular in (False, True):
+            mask |= self._compare([g for g in elementary if is_circular == (g.kind.is_circular or g.kind.is_angle)])
         # The derivative of an angle brings in a radical.
         radicals = {g.index: g for g in (*functions, *field.in_mask(mask & varying_generators(field))) if g.relation}
         self.places = Places(field, [radicals[index] for index in sorted(radicals)])
@@ -132,14 +144,14 @@ class _Tower:
     def _differential(self, g: Generator) -> Vector:
         if g.head == "pow":
             return [slope * g.args[1] / g.args[0] for slope in self._gradient(g.args[0])]
-        return self._gradient(self.field.element(g) if g.head in PRIMITIVES else g.args[0])
+        return self._gradient(self.field.element(g) if _is_primitive(g) else g.args[0])
 
     def _compare(self, family: list[Generator]) -> int:
         """Find the constant relations among the differentials of a family. Return the generators that these hold."""
         field = self.field
 
         def is_outer(g: Generator) -> bool:
-            return g.head not in PRIMITIVES and not self.inner >> g.index & 1
+            return not _is_primitive(g) and not self.inner >> g.index & 1
 
         family.sort(key=lambda g: (is_outer(g), has_parameter(field.element(g))))
         differentials = [self._differential(g) for g in family]
@@ -150,7 +162,7 @@ class _Tower:
         dependent = [family[k] for k in echelon.free_columns(len(family))]
         for pivot, row in echelon.rows.items():
             g = family[pivot]
-            if row and not is_outer(g) and g.head not in PRIMITIVES:
+            if row and not is_outer(g) and not _is_primitive(g):
                 raise UndecidedError("an exponential stands inside another function")
             if row:
                 own = {g.index: field.one} if is_outer(g) else {}
@@ -166,7 +178,7 @@ class _Tower:
     def _periods(self) -> dict[int, Element]:
         """For each logarithm or angle: the field holds ``exp(c * it)`` only if ``c`` times this number is whole."""
         orders: dict[int, Valuation] = {}
-        for g in (axis.generator for axis in self.axes if axis.generator.head in PRIMITIVES):
+        for g in (axis.generator for axis in self.axes if _is_primitive(axis.generator)):
             if g.head == "log":
                 orders[g.index] = self.places.valuation(g.args[0]) or {}
                 continue
@@ -220,8 +232,8 @@ def _steps(field: Field, monomials: Iterable[Monomial], involved: list[int], by_
         rest, ranges = dict(monomial), []
         for index in involved:
             degree = rest.pop(index, 0)
-            if field.generators[index].head in ("cos", "cosh"):
-                degree += rest.pop(index + 1, 0)
+            if (sine := field.generators[index].partner) is not None:
+                degree += rest.pop(sine.index, 0)
                 ranges.append(range(-degree, degree + 1, 2))
             else:
                 ranges.append(range(degree, degree + 1))

@@ -6,9 +6,10 @@ from typing import Any
 
 from ..runtime.control import checkpoint
 from ..runtime.errors import UndecidedError
-from .elements import Element, Field
+from .elements import Element, Field, GeneratorSet
 from .evaluation.numbers import SAMPLE_PRIMES
-from .evaluation.samples import ModularPoint, SampleKernel, array, is_nonzero, is_rational_function, samples
+from .evaluation.points import ModularPoint
+from .evaluation.samples import SampleKernel, array, is_nonzero, is_rational_function, may_hide_constants, samples
 
 Vector = list[Element]
 Matrix = list[list[Element]]
@@ -223,6 +224,13 @@ def _balanced_sum(terms: list[Any]) -> Any:
     return _balanced_sum(terms[:middle]) + _balanced_sum(terms[middle:]) if middle else terms[0]
 
 
+def by_monomials(element: Element, generators: GeneratorSet) -> dict[tuple[tuple[int, int], ...], Element]:
+    """Return the coefficients of a polynomial in ``generators``, by monomial: pairs of an index and an exponent."""
+    field, (num, den) = element.field, element.fraction()
+    parts = split_monomials(num, field, generators)
+    return {monomial: field.quotient(part, den, element.mask & ~generators) for monomial, part in parts.items()}
+
+
 def grouped(element: Element, mask: int) -> Vector:
     """Split a function into a sum, by the monomials of its numerator in the generators of ``mask``."""
     field, (num, den) = element.field, element.fraction()
@@ -234,11 +242,12 @@ def grouped(element: Element, mask: int) -> Vector:
     return terms
 
 
-def varying_generators(field: Field, symbols: int | None = None) -> int:
-    """Return the mask of the generators that depend on ``symbols``, by default the varying ones."""
+def varying_generators(field: Field, symbols: int | None = None) -> GeneratorSet:
+    """Return the generators that depend on ``symbols``, by default the varying ones."""
     symbols = field.varying_mask if symbols is None else symbols
     plain = symbols & ~field.function_mask & ((1 << len(field.generators)) - 1)
-    return plain | sum(1 << g.index for g in field.in_mask(field.function_mask) if g.mask & symbols)
+    functions = field.in_mask(field.function_mask)
+    return GeneratorSet(field, plain | sum(1 << g.index for g in functions if g.mask & symbols))
 
 
 def constant_rows(field: Field, rows: Iterable[Row], varying: int | None = None) -> Iterator[Row]:
@@ -327,7 +336,21 @@ def prove_independent(vectors: Sequence[Sequence[Element]]) -> None:
     """Raise ``UndecidedError`` unless vectors with independent normal forms are independent over the constants."""
     rows = [row for row in transpose(vectors) if any(row)]
     if any(entry.mask & entry.field.function_mask for entry in flatten(rows)):
-        _prove_full_rank(rows)
+        (_prove_by_jets if may_hide_constants(rows[0][0].field.support(flatten(rows))) else _prove_full_rank)(rows)
+
+
+def _prove_by_jets(rows: Matrix) -> None:
+    """Prove by the rows and their derivatives at one point that only the zero vector of constants meets them."""
+    field = rows[0][0].field
+    x = [g.element() for g in field.support(flatten(rows)) if g.is_symbol and not g.is_constant()]
+    for sample in samples(field, flatten(rows), 4 * len(rows[0])):
+        bound, kept = SampleKernel(sample, len(rows[0])), list[Vector]()
+        derived = ([entry.diff(symbol) for entry in row] for row in kept for symbol in x)
+        for row in itertools.chain(rows, derived):
+            kept += [row] * bound.restrict(array(sample, [row]))
+            if not bound.dimension():
+                return
+    raise UndecidedError("some functions seem to be dependent by the equations that define them")
 
 
 def _prove_full_rank(rows: Matrix) -> None:

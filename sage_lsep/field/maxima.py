@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from ..runtime import worker
 from ..runtime.errors import InputError, UndecidedError
-from .convert import apply_function
 from .display import to_term
 from .elements import Element, Field
 from .evaluation.samples import base_point
@@ -29,7 +28,7 @@ def _real_element(field: Field, term: Term) -> Element:
     args = [_real_element(field, arg) for arg in term.args]
     if term.head == "log" or (term.head == "pow" and not (args[1].is_rational() and args[1].rational().is_integer())):
         args[0] = positive_here(args[0])
-    return apply_function(field, term.head, args, term.data, local=True)
+    return term.kind.element(field, args, term.data, True)
 
 
 def ask(question: str, arguments: Sequence[Element], variable: Element) -> list[Element]:

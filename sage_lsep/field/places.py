@@ -23,7 +23,7 @@ def has_parameter(element: Element) -> bool:
     """Tell whether a function holds a symbol or an arbitrary function that is constant."""
     field = element.field
     constants = field.in_mask(element.dependencies() & ~varying_generators(field))
-    return any(g.head in ("symbol", "function") for g in constants)
+    return any(g.is_free for g in constants)
 
 
 def mildest(constants: Sequence[Element]) -> Element:

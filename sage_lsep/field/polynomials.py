@@ -10,7 +10,7 @@ import numpy
 from ..runtime.errors import UndecidedError
 from ..runtime.sage import QQ
 from .elements import Element, Field, Generator
-from .evaluation.samples import Point, SampleKernel, base_point, is_nonzero
+from .evaluation.samples import Point, SampleKernel, base_point, is_nonzero, may_hide_constants
 from .factoring import factors
 from .kinds.ordered_root import sorted_roots
 from .kinds.radicals import existing_root, sqrt
@@ -122,6 +122,15 @@ def constant_part(polynomial: Vector) -> Vector:
 def _prove_varying(polynomial: Vector) -> None:
     """Prove that no root is a constant in disguise: the values at two points have a resultant that is not zero."""
     degree, centre = len(polynomial) - 1, base_point(polynomial[0].field)
+    if may_hide_constants(centre.field.support(polynomial)):
+        # A constant root is a root of each derivative too.
+        x = [g.element() for g in centre.field.support(polynomial) if g.is_symbol and not g.is_constant()]
+        common = polynomial
+        for symbol in x:
+            common = gcd(common, trim([c.diff(symbol) for c in polynomial]))
+        if len(common) > 1:
+            raise UndecidedError("a function is constant by the equations that define it")
+        return
     for precision in (centre.precision, 4 * centre.precision + 40 * degree**2):
         points = [centre.nearby(shift, precision) for shift in (1, 2)]
         zeros = [points[0].zero] * (degree - 1)
@@ -177,7 +186,7 @@ def _number_tower(polynomial: Vector) -> list[Generator] | None:
         own |= coefficient.dependencies()
     if own & ~field.algebraic_mask:
         return None
-    typed = field.generators[: field.memo.get("generators of the input")]
+    typed = field.generators[: field.input_size]
     masks = (own | sum(1 << g.index for g in typed if not g.mask & ~field.algebraic_mask), own)
     towers = map(field.in_mask, masks)
     return next((tower for tower in towers if _degree(tower) * (len(polynomial) - 1) <= LARGEST_NUMBER_DEGREE), None)
@@ -208,7 +217,7 @@ def root_among_numbers(radicand: Element, prime: int) -> Element | None:
     radicands = [radicand, *(g.args[0] if g.head == "pow" else None for g in tower)]
     if all(r is not None and r.is_rational() and abs(r.rational()) < 10**8 for r in radicands):
         return None
-    if "generators of the input" in field.memo and prime == 2 and _degree(tower) == 2 ** len(tower):
+    if field.input_size is not None and prime == 2 and _degree(tower) == 2 ** len(tower):
         return None  # ``existing_root`` has searched among square roots
     factor = _vanishing_factor(polynomial, tower, Point(field, {})(radicand) ** QQ((1, prime)))
     return -factor[0] if len(factor) == 2 else None

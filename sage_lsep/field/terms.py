@@ -5,13 +5,13 @@ only what was typed, so it can be checked against limits, stored, and sent to an
 """
 
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ..runtime.errors import InputError
-from ..runtime.sage import QQ, SR, FDerivativeOperator, add_vararg, library, mul_vararg, symbolic_function
-from .kinds.ordered_root import ordered_root, sorted_roots
+from ..runtime.sage import QQ, SR, FDerivativeOperator, add_vararg, library, mul_vararg
+from .kinds.table import KINDS, Kind
 from .rounding import unrounded
 
 CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
@@ -26,6 +26,11 @@ class Term(NamedTuple):
     head: str
     args: tuple["Term", ...] = ()
     data: Any = None
+
+    @property
+    def kind(self) -> Kind:
+        """The row of the table of functions."""
+        return KINDS[self.head]
 
     def walk(self) -> Iterator["Term"]:
         """Yield this node and all below it, left to right."""
@@ -89,79 +94,14 @@ def sage_symbol(name: str) -> Any:
     return SR.symbol(name)
 
 
-def build_sage(head: str, args: Sequence[Any], data: Any) -> Any:
+def build_sage(head: str, args: Sequence[Any], data: Any = None) -> Any:
     """Return the Sage expression for one node, given those of its arguments."""
-    if head == "number":
-        return SR(rational(data))
-    if head == "symbol":
-        return sage_symbol(data)
-    if head == "pi":
-        return SR(library.pi)
-    if head == "add":
-        return SR.zero().add(*args) if len(args) < 8 else _balanced_sum(args)
-    if head == "mul":
-        return SR.one().mul(*args)
-    if head == "pow":
-        return _power(*args)
-    if head == "function":
-        name, derivatives = data
-        function = symbolic_function(name)
-        return (FDerivativeOperator(function, list(derivatives)) if derivatives else function)(*args)
-    if head == "ordered_root":
-        return ordered_root(*args)
-    function = getattr(library, "abs_symbolic" if head == "abs" else head)
-    # These three are held even without assumptions, since a chart that is made later brings some.
-    is_held = head in ("abs", "sgn", "arctan2") and any(arg.variables() for arg in args)
-    return SR(function(*args, hold=is_held or _feels_assumptions(function, args)))
-
-
-def _power(base: Any, exponent: Any) -> Any:
-    """A held power is evaluated again by the next product, but Sage never looks into a held sum of one term."""
-    base, exponent = SR(base), SR(exponent)
-    if not base.is_symbol() and _feels_assumptions(operator.pow, (base, exponent)):
-        base = base.add(hold=True)
-    return base**exponent
-
-
-def _feels_assumptions(function: Callable[..., Any], args: Sequence[Any]) -> bool:
-    """Tell whether the user's global assumptions change what Sage makes of ``function(*args)``."""
-    symbols = {x for arg in args for x in arg.variables()}
-    twins = {x: SR.symbol() for x in symbols if x.is_positive() or x.is_negative() or x.is_integer()}
-    if not twins:
-        return False
-    plain = SR(function(*(arg.subs(twins) for arg in args)))
-    return not SR(function(*args)).subs(twins).is_trivially_equal(plain)
-
-
-def _balanced_sum(args: Sequence[Any]) -> Any:
-    middle = len(args) // 2
-    return build_sage("add", args[:middle], None) + build_sage("add", args[middle:], None)
+    return KINDS[head].expression(args, data)
 
 
 def to_sage(term: Term) -> Any:
     """Return ``term`` as a Sage expression."""
-    return build_sage(term.head, [to_sage(arg) for arg in term.args], term.data)
-
-
-def build_ball(head: str, args: Sequence[Any], data: Any, balls: Any) -> Any:
-    """Return a ball of the field ``balls`` around the value of one node, given its arguments."""
-    if head == "number":
-        return balls(rational(data))
-    if head == "pi":
-        return balls.pi()
-    if head == "add":
-        return sum(args, balls.zero())
-    if head == "mul":
-        return library.prod(args, balls.one())
-    if head == "pow":
-        return args[0] ** args[1]
-    if head == "ordered_root":
-        return sorted_roots(args[1:])[int(args[0].real().mid()) - 1]
-    if head == "arctan2":
-        return balls((args[1] + balls.gen(0) * args[0]).arg())
-    if head in ("abs", "sgn"):
-        return balls(abs(args[0])) if head == "abs" else args[0] / abs(args[0])
-    return getattr(args[0], head)()
+    return term.kind.expression([to_sage(arg) for arg in term.args], term.data)
 
 
 def evaluate(term: Term, values: Mapping[str, Any], balls: Any, shared: dict[Term, Any]) -> Any:
@@ -170,11 +110,9 @@ def evaluate(term: Term, values: Mapping[str, Any], balls: Any, shared: dict[Ter
         if term.data not in values:
             raise InputError(f"a value for {term.data} is needed")
         return values[term.data]
-    if term.head == "function":
-        raise InputError(f"the arbitrary function {term.data[0]} has no numerical value")
     if term.head == "ordered_root" and term in shared:
         return shared[term]
-    value = build_ball(term.head, [evaluate(arg, values, balls, shared) for arg in term.args], term.data, balls)
+    value = term.kind.ball([evaluate(arg, values, balls, shared) for arg in term.args], term.data, balls)
     if term.head == "ordered_root":
         shared[term] = value
     return value
@@ -201,9 +139,9 @@ def from_sage(expression: Any) -> Term:
         return args[0]
     elif _is_arbitrary(head):
         return Term("function", args, (head.name(), ()))
-    elif hasattr(head, "name") and head.name() in (*FUNCTIONS, "ordered_root"):
+    elif hasattr(head, "name") and head.name() in KINDS and KINDS[head.name()].is_function:
         return Term(head.name(), args)
-    raise InputError(f"{expression} is not supported: use elementary functions or an arbitrary function")
+    raise InputError(f"{expression} is not supported: use elementary or listed special functions, or an arbitrary one")
 
 
 def rounded_numbers(expression: Any) -> tuple[str, ...]:

@@ -29,17 +29,33 @@ class Product(NamedTuple):
     factors: tuple[Typed, ...]
 
 
+class _Input:
+    """The functions and the divisors of the input that their normal forms hide."""
+
+    def __init__(self, field: Field) -> None:
+        self.functions: list[Typed] = []
+        self.divisors: list[Element] = []
+
+
+def typed_divisors(field: Field) -> list[Element]:
+    """Return the divisors of the input that their normal forms hide."""
+    return field.state(_Input).divisors
+
+
+def note_divisors(field: Field, divisors: Sequence[Element]) -> None:
+    """Remember those divisors of the input that their normal forms hide."""
+    field.state(_Input).divisors = [d for k, d in enumerate(divisors) if _is_hidden(d) and d not in divisors[:k]]
+
+
 def note(head: str, argument: Element, value: Element) -> None:
     """Remember a function of the input, if its normal form hides it."""
     field = value.field
-    if "generators of the input" in field.memo or argument.is_number() or not has_plain_denominator(value):
+    if field.input_size is not None or argument.is_number() or not has_plain_denominator(value):
         return
-    if any(
-        g.head not in ("cos", "sin", "cosh", "sinh", "exp") and not field.element(g).is_number()
-        for g in value.generators()
-    ):
+    kinds = [g.kind for g in value.generators() if not g.is_number()]
+    if not all(kind.is_circular or kind.is_hyperbolic or kind.is_exponential for kind in kinds):
         return
-    known = field.memo.setdefault("typed functions", [])
+    known = field.state(_Input).functions
     is_hidden = value.num.number_of_terms() > 1 or (head != "exp" and len(value.generators()) > 1)
     if is_hidden and not any(value in (typed.value, -typed.value) for typed in known):
         known.append(Typed(head, argument, value))
@@ -47,21 +63,21 @@ def note(head: str, argument: Element, value: Element) -> None:
 
 def has_plain_denominator(element: Element) -> bool:
     """Tell whether the denominator is a product of exponentials."""
-    return element.den.number_of_terms() == 1 and all(g.head == "exp" for g in element.denominator().generators())
+    return element.den.number_of_terms() == 1 and all(g.kind.is_exponential for g in element.denominator().generators())
 
 
 def typed_in(element: Element) -> list[Typed]:
     """Return the typed functions that could appear in ``element``."""
-    known = element.field.memo.get("typed functions")
+    known = element.field.state(_Input).functions
     if not known:
         return []
     present = sum(1 << g.index for g in element.generators())
     return [typed for typed in known if _mask([typed]) & present]
 
 
-def is_hidden_divisor(divisor: Element) -> bool:
+def _is_hidden(divisor: Element) -> bool:
     """Tell whether the normal form hides a divisor: it has typed functions, or sines that leave a denominator."""
-    has_sine = any(g.head in ("sin", "sinh") for g in divisor.generators())
+    has_sine = any(g.is_sine for g in divisor.generators())
     return bool(typed_in(divisor)) or (has_sine and divisor.num.number_of_terms() > 1)
 
 
@@ -69,8 +85,7 @@ def _mask(functions: Sequence[Typed]) -> int:
     """The generators of the normal forms, each sine with its cosine."""
     mask = 0
     for g in (g for typed in functions for g in typed.value.generators()):
-        is_paired = g.head in ("sin", "sinh") or (g.head in ("cos", "cosh") and not g.relation)
-        mask |= 3 << g.index - bool(g.relation) if is_paired else 1 << g.index
+        mask |= 1 << g.index | 1 << (g.partner or g).index
     return mask
 
 
@@ -135,7 +150,7 @@ def pulled_out(element: Element) -> tuple[Element, list[tuple[Element, int]]]:
     functions = [
         t.value for t in known if all(g.mask & present for g in t.value.generators() if g.mask & field.varying_mask)
     ]
-    divisors = [d for d in field.memo.get("typed divisors", ()) if d.mask & mask and has_plain_denominator(d)]
+    divisors = [d for d in typed_divisors(field) if d.mask & mask and has_plain_denominator(d)]
     steps = []
     for f in (*functions, *(d for d in divisors if d not in functions)):
         inverse = f.inverse()

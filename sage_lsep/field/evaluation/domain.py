@@ -6,7 +6,7 @@ from typing import Any
 from ...runtime.control import checkpoint
 from ...runtime.sage import QQ, library
 from ..elements import Element, Field, Generator
-from .points import DENOMINATOR, NEARBY, PRECISION, Point, is_free, seeded
+from .points import DENOMINATOR, NEARBY, PRECISION, Point, seeded
 
 Values = dict[int, Any]
 NEWTON_STEPS = 120
@@ -15,20 +15,41 @@ NEWTON_PRECISION = 1024
 SLOPE_STEP = QQ((1, 2**400))
 
 
+class _Search:
+    """Once random descent has failed where Newton's method did not, it is not tried again."""
+
+    def __init__(self, field: Field) -> None:
+        self.is_narrow = False
+
+
 def domain_point(field: Field, seed: int) -> Point | None:
     """Return a point of the domain, if one is found. Early seeds keep to small positive values."""
+    search = field.state(_Search)
     source = seeded("domain", seed)
     scale = [QQ(1), QQ((1, 2 * len(field.coordinates) + 2)), QQ(4), QQ(20)][seed % 4]
-    free = [g for g in field.generators if is_free(g)]
+    free = [g for g in field.generators if g.is_free]
     start = {g.index: _draw(source, scale if g.mask & field.varying_mask else 1 + seed % 3, seed > 3) for g in free}
-    values = None if field.memo.get("narrow domain") else _by_descent(field, start, source)
+    values = None if search.is_narrow else _by_descent(field, start, source)
     if values is None:
         values = _by_newton(field, start, source)
-        field.memo["narrow domain"] = field.memo.get("narrow domain") or values is not None
+        search.is_narrow |= values is not None
     reach = None if values is None else _reach(field, values, field.varying_mask)
     if values is None or reach is None:
         return None
     return Point(field, values, PRECISION + 8 * (NEARBY / reach).numerator().nbits() - 8, reach=reach)
+
+
+class _Points(dict[int, Point | None]):
+    def __init__(self, field: Field) -> None:
+        super().__init__()
+
+
+def kept_domain_point(field: Field, seed: int) -> Point | None:
+    """Return ``domain_point``, found only once for each seed. The domain must be complete."""
+    known = field.state(_Points)
+    if seed not in known:
+        known[seed] = domain_point(field, seed)
+    return known[seed]
 
 
 def _draw(source: random.Random, scale: Any, signed: bool) -> Any:
@@ -71,7 +92,7 @@ def _violation(point: Point, fact: Element) -> float:
 
 
 def _movable(fact: Element) -> list[int]:
-    return [g.index for g in fact.field.in_mask(fact.dependencies()) if is_free(g)]
+    return [g.index for g in fact.field.in_mask(fact.dependencies()) if g.is_free]
 
 
 def _by_descent(field: Field, values: Values, source: random.Random) -> Values | None:

@@ -1,14 +1,12 @@
-"""Values of functions at a point: in balls at a real one, or modulo a prime."""
+"""Values of functions at a point, behind one interface: in balls at a real point, or modulo a prime."""
 
 import random
 from typing import Any
 
 from ...runtime.sage import QQ, ComplexBallField
-from ..elements import Element, Field, Generator
-from ..terms import build_ball
-from .numbers import Balls, Residues
+from ..elements import Element, Field, Generator, GeneratorSet
+from .numbers import Balls, Numbers, Residues
 
-# The largest primes for which LinBox uses floating-point BLAS.
 PRECISION = 768
 DENOMINATOR = 10007
 NEARBY = QQ((1, 2**10))
@@ -16,9 +14,17 @@ LEAST_KEPT_TERMS = 100
 MOST_KEPT_TERMS = 200_000
 
 
-def _terms(polynomial: Any, field: Field) -> list[tuple[Any, list[tuple[int, int]]]]:
-    """Reading the terms out of Singular costs more than evaluating them, so those of long polynomials are kept."""
-    kept = field.memo.setdefault("terms", {})
+Terms = list[tuple[Any, list[tuple[int, int]]]]
+
+
+class _KeptTerms(dict[int, tuple[Any, Terms]]):
+    def __init__(self, field: Field) -> None:
+        super().__init__()
+
+
+def terms_of(polynomial: Any, field: Field) -> Terms:
+    """Return coefficients with their powers. Those of long polynomials are kept, as Singular gives them slowly."""
+    kept = field.state(_KeptTerms)
     if id(polynomial) in kept:
         return kept[id(polynomial)][1]
     terms = [(coefficient, list(exponents.sparse_iter())) for exponents, coefficient in polynomial.dict().items()]
@@ -29,16 +35,55 @@ def _terms(polynomial: Any, field: Field) -> list[tuple[Any, list[tuple[int, int
     return terms
 
 
-def is_free(generator: Generator) -> bool:
-    """Symbols take any value, and so do the derivatives of an arbitrary function."""
-    return generator.head in ("symbol", "function")
-
-
 def seeded(*key: object) -> random.Random:
     return random.Random(repr(key))
 
 
-class Point:
+def first_instance(generator: Generator) -> Generator:
+    """Return the oldest generator of the same unknown function. At its arguments the initial values are free."""
+    return next(g for g in generator.field.generators if g.is_unknown_function and g.data[0] == generator.data[0])
+
+
+class SamplePoint:
+    """A point, and the kind of numbers that its values are. Calling it evaluates an element."""
+
+    field: Field
+    numbers: Numbers
+
+    def generator(self, generator: Generator) -> Any:
+        """Return the value of a generator."""
+        raise NotImplementedError
+
+    def polynomial(self, polynomial: Any) -> Any:
+        """Return the value of a polynomial in the generators."""
+        raise NotImplementedError
+
+    def __call__(self, element: Element) -> Any:
+        if not element:
+            return self.numbers.zero
+        numerator, divisors = element.unexpanded()
+        value = self.polynomial(numerator)
+        for divisor, exponent in divisors:
+            value = self.numbers.reduced(value * self._reciprocal(self.polynomial(divisor)) ** exponent)
+        return value
+
+    def _reciprocal(self, value: Any) -> Any:
+        return self.numbers.inverse(value)
+
+    def nearby(self, shift: int) -> "SamplePoint":
+        """Return the ``shift``-th other point with the same constants."""
+        return self.moved(GeneratorSet(self.field, self.field.varying_mask), shift)
+
+    def moved(self, moving: GeneratorSet, shift: int) -> "SamplePoint":
+        """Return another point with the same constants, at which what depends on the symbols ``moving`` differs."""
+        raise NotImplementedError
+
+    def holds(self, support: GeneratorSet) -> bool:
+        """Tell whether every generator of ``support`` has a value here."""
+        return True
+
+
+class Point(SamplePoint):
     """A real point. Functions are evaluated there in ball arithmetic, so each value has a rigorous error bound."""
 
     def __init__(
@@ -57,6 +102,9 @@ class Point:
         By default the reach is this point's own, within which the domain holds.
         """
         return Point(self.field, self.values, precision or self.precision, shift, reach or self.reach)
+
+    def moved(self, moving: GeneratorSet, shift: int) -> "Point":
+        return self.nearby(shift + 1)
 
     def free_value(self, generator: Generator) -> Any:
         """Return the value of a symbol or of an arbitrary function."""
@@ -79,44 +127,43 @@ class Point:
 
         for other in self.field.in_mask(self.field.function_mask & ((1 << generator.index) - 1)):
             if other.data == generator.data and len(other.args) == len(args) and meets(self, other):
-                return self._generator(other.index)
+                return self.generator(other)
+        if generator.is_defined and not meets(self, first_instance(generator)):
+            return self.one / self.zero  # the equations tie this value to the one there
         if self.shift and meets(centre := self.nearby(0), generator):
-            return centre._generator(generator.index)
+            return centre.generator(generator)
         return self.balls(self.free_value(generator))
 
     def place(self, symbol: Element, value: Element) -> None:
         """Give a new symbol nearly the value that a function has here."""
         self.values[symbol.generators()[0].index] = self(value).real().mid().exact_rational()
 
-    def _generator(self, index: int) -> Any:
+    def generator(self, generator: Generator) -> Any:
+        g, index = generator, generator.index
         if index not in self._cache:
-            g = self.field.generators[index]
-            if is_free(g):
+            if g.is_free:
                 value = self._arbitrary(g) if g.args else self.balls(self.free_value(g))
             else:
                 try:
-                    value = build_ball(g.head, [self(arg) for arg in g.args], g.data, self.balls)
+                    value = g.kind.ball([self(arg) for arg in g.args], g.data, self.balls)
                 except ValueError:  # the roots of a polynomial could not be told apart
                     value = self.one / self.zero
             self._cache[index] = value if g.scale is None else value * self(g.scale)
         return self._cache[index]
 
-    def _polynomial(self, polynomial: Any) -> Any:
+    def polynomial(self, polynomial: Any) -> Any:
         total = self.zero
-        for coefficient, powers in _terms(polynomial, self.field):
+        for coefficient, powers in terms_of(polynomial, self.field):
             term = self.balls(coefficient)
             for index, exponent in powers:
                 if (index, exponent) not in self._powers:
-                    self._powers[index, exponent] = self._generator(index) ** exponent
+                    self._powers[index, exponent] = self.generator(self.field.generators[index]) ** exponent
                 term *= self._powers[index, exponent]
             total += term
         return total
 
-    def __call__(self, element: Element) -> Any:
-        if not element:
-            return self.zero
-        value = self._polynomial(element.num)
-        return value if element.den.is_constant() else value / self._polynomial(element.den)
+    def _reciprocal(self, value: Any) -> Any:
+        return self.one / value  # at a pole, the ball that holds everything
 
     def sign(self, element: Element) -> int:
         """Return the sign of a real value, or 0 if it is not real or cannot be told from zero."""
@@ -126,42 +173,65 @@ class Point:
         return 1 if value.real() > 0 else -1 if value.real() < 0 else 0
 
 
-class ModularPoint:
-    """A random point modulo a prime, for rational functions of symbols."""
+class UnluckyError(ZeroDivisionError):
+    """The relation of a generator has no simple root at this point."""
 
-    def __init__(self, field: Field, prime: int, shift: int = 0) -> None:
-        self.field, self.prime, self.shift, self.numbers = field, prime, shift, Residues(prime)
-        self._cache: dict[int, int] = {}
+    def __init__(self, generator: Generator) -> None:
+        super().__init__("a root does not exist at the sample point")
+        self.generator = generator
+
+
+class ModularPoint(SamplePoint):
+    """A point modulo a prime. Values are drawn when first needed, bound only by the relations of the normal form."""
+
+    numbers: Residues
+
+    def __init__(self, field: Field, prime: int, seed: object = 0) -> None:
+        self.field, self.prime, self.seed, self.numbers = field, prime, seed, Residues(prime)
+        self._origin, self._moving = self, 0
+        self._values: dict[int, int] = {}
         self._powers: dict[tuple[int, int], int] = {}
 
-    def nearby(self, shift: int) -> "ModularPoint":
-        """Return another point with the same constants."""
-        return ModularPoint(self.field, self.prime, shift)
+    def moved(self, moving: GeneratorSet, shift: int) -> "ModularPoint":
+        other = ModularPoint(self.field, self.prime, (self.seed, shift))
+        other._origin, other._moving = self, int(moving)
+        return other
 
-    def _generator(self, index: int) -> int:
-        if index not in self._cache:
-            shift = self.shift if self.field.varying_mask >> index & 1 else 0
-            self._cache[index] = seeded(self.prime, shift, index).randrange(1, self.prime)
-        return self._cache[index]
+    def generator(self, generator: Generator) -> int:
+        if generator.index not in self._values:
+            is_kept = self._origin is not self and not generator.mask & self._moving
+            self._values[generator.index] = self._origin.generator(generator) if is_kept else self._draw(generator)
+        return self._values[generator.index]
 
-    def _polynomial(self, polynomial: Any) -> int:
+    def _draw(self, generator: Generator) -> int:
+        source = seeded(self.seed, generator.index)
+        draw = source.randrange(2, self.prime - 1)
+        if not generator.relation:
+            return generator.kind.residue(generator, draw, self.numbers)
+        roots = [-factor[0] for factor, count in self.factors(generator) if len(factor) == 2 and count == 1]
+        if not roots:
+            raise UnluckyError(generator)
+        return source.choice(roots) % self.prime
+
+    def factors(self, generator: Generator) -> list[tuple[list[int], int]]:
+        """Return the factors of a generator's relation here."""
+        return self.numbers.factors([*map(self, generator.relation), 1])
+
+    def polynomial(self, polynomial: Any) -> int:
         total, known = 0, self._powers
-        for coefficient, powers in _terms(polynomial, self.field):
+        for coefficient, powers in terms_of(polynomial, self.field):
             term = int(coefficient % self.prime)
             for power in powers:
                 if power not in known:
-                    known[power] = pow(self._generator(power[0]), power[1], self.prime)
+                    known[power] = pow(self.generator(self.field.generators[power[0]]), power[1], self.prime)
                 term *= known[power]
             total += term
         return total % self.prime
 
-    def __call__(self, element: Element) -> int:
-        if not element:
-            return 0
-        value = self._polynomial(element.num)
-        if element.den.is_constant():
-            return value
-        return value * self.numbers.inverse(self._polynomial(element.den)) % self.prime
-
-
-Sample = Point | ModularPoint
+    def holds(self, support: GeneratorSet) -> bool:
+        try:
+            for generator in support:
+                self.generator(generator)
+        except ZeroDivisionError:
+            return False
+        return True

@@ -9,10 +9,12 @@ import numpy
 
 from ...runtime.control import checkpoint
 from ...runtime.errors import InputError, UndecidedError
-from ..elements import Element, Field
+from ..elements import Element, Field, GeneratorSet
 from .domain import domain_point
 from .numbers import SAMPLE_PRIMES
-from .points import PRECISION, ModularPoint, Point, Sample
+from .points import PRECISION, ModularPoint, Point, SamplePoint
+
+Sample = SamplePoint
 
 
 def array(sample: Sample, rows: Sequence[Sequence[Element]]) -> Any:
@@ -36,7 +38,7 @@ def samples(field: Field, elements: Iterable[Element], width: int = 0) -> Iterat
     for element in elements:
         mask |= element.mask
     if is_rational_function(field, mask):
-        yield from (ModularPoint(field, prime) for prime in SAMPLE_PRIMES[:2])
+        yield from (ModularPoint(field, prime, prime) for prime in SAMPLE_PRIMES[:2])
     for attempt in (1, 4):
         yield base_point(field).nearby(0, attempt * (PRECISION + 8 * width))
 
@@ -69,6 +71,14 @@ class SampleKernel:
         return self.dimension() < before
 
 
+def may_hide_constants(support: GeneratorSet) -> bool:
+    """Tell whether a function defined by equations appears. Then values at several points prove nothing together.
+
+    Each point has a solution of its own, so a constant such as ``f^2 + f'^2`` would seem to vary. Use derivatives.
+    """
+    return bool(support.field.definitions) and any(g.is_defined for g in support)
+
+
 def is_nonzero(element: Element) -> bool:
     """Decide whether a function is not identically zero, with a proof either way."""
     if not element:
@@ -97,6 +107,11 @@ def base_point(field: Field) -> Point:
             )
         field.memo["base point"] = point
     return field.memo["base point"]
+
+
+def set_base_point(field: Field, point: Point | None) -> None:
+    """Make local statements at ``point`` from now on; with ``None``, at one that is found when next needed."""
+    field.memo.pop("base point", None) if point is None else field.memo.update({"base point": point})
 
 
 @contextmanager

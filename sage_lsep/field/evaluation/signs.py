@@ -4,7 +4,8 @@ A sign of +1 means that the function is nowhere negative there. 0 means that no 
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from ...runtime.errors import SignError, UndecidedError, UndefinedError
@@ -14,10 +15,7 @@ from ..elements import Element, Field, Generator
 from ..factoring import factors
 from .samples import PRECISION, Point, base_point, is_nonzero
 
-POSITIVE_HEADS = ("exp", "cosh", "pow", "pi", "arccos")
-ODD_HEADS = ("sinh", "arctan", "arcsin", "arctan2")
 MOST_CERTIFICATE_TERMS = 400
-PI_BOUNDS = QQ((314159, 10**5)), QQ((31416, 10**4))
 
 
 def sign(element: Element, depth: int = 3) -> int:
@@ -83,6 +81,16 @@ def add_fact(element: Element) -> None:
                 stated[position] = fact / field.product(f * s for f, s in signs if s)
 
 
+@contextmanager
+def keeping_domain(field: Field) -> Iterator[None]:
+    """Forget, after the block, the facts that were added in it."""
+    facts, stated = list(field.facts), list(field.memo.get("stated positive", []))
+    try:
+        yield
+    finally:
+        field.facts, field.memo["stated positive"] = facts, stated
+
+
 def _stated_sign(polynomial: Element) -> int:
     for fact in polynomial.field.memo.get("stated positive", []):
         if fact.mask & polynomial.mask and fact.num.number_of_terms() == polynomial.num.number_of_terms():
@@ -117,24 +125,11 @@ def _generator_sign(generator: Generator, field: Field, depth: int) -> int:
 
 
 def _unscaled_sign(generator: Generator, field: Field, depth: int) -> int:
-    element, head = field.element(generator), generator.head
-    if head in POSITIVE_HEADS:
-        return 1
-    if not depth:
-        return 0
-    if head == "symbol":
-        return _certified_sign(element, {generator.index: 0})
-    if head in ODD_HEADS or head == "log":
-        return sign(generator.args[0] - int(head == "log"), depth - 1)
-    if head in ("sin", "cos"):
-        # A domain that does not name pi is compared with rational bounds for it.
-        low, high = [field.memo["pi"]] * 2 if "pi" in field.memo else map(field.number, PI_BOUNDS)
-        for turn in (0, -1, 1):
-            k = turn - QQ((int(head == "cos"), 2))
-            start, end = (high if k > 0 else low) * k, (low if k + 1 > 0 else high) * (k + 1)
-            if sign(generator.args[0] - start, 0) > 0 and sign(end - generator.args[0], 0) > 0:
-                return -1 if turn else 1
-    return 0
+    if generator.kind.is_positive or not depth:
+        return int(generator.kind.is_positive)
+    if generator.is_symbol:
+        return _certified_sign(field.element(generator), {generator.index: 0})
+    return sign(generator.args[0], depth - 1) if generator.kind.is_odd else generator.kind.sign(generator, depth)
 
 
 def _monomial_sign(exponents: Any, signs: dict[int, int]) -> int:
@@ -185,16 +180,10 @@ def _certified_sign(polynomial: Element, signs: dict[int, int]) -> int:
         known = [fact for fact in field.memo.get("stated positive", []) if fact.dependencies() & mask]
         for fact in known:
             mask |= fact.mask
-    for g in polynomial.generators():
-        y = field.element(g)
-        if g.head in ("sin", "cos"):
-            bound = field.one if g.scale is None else g.scale * sign(g.scale, 0)
-            known += [bound + y, bound - y] if bound else []
-        known += [y - 1] if g.head == "cosh" else []
+    known += [bound for g in polynomial.generators() if g.args for bound in g.kind.bounds(g)]
     if not known:
         return 0
-    if "pi" in field.memo and mask & field.memo["pi"].mask:
-        known += [field.memo["pi"] - PI_BOUNDS[0], -field.memo["pi"] + PI_BOUNDS[1]]
+    known += [bound for g in field.in_mask(mask) if not g.args for bound in g.kind.bounds(g)]
     known += [field.element(field.generators[index]) * s for index, s in signs.items() if s]
     terms = [field.one, *known]
     if polynomial.num.degree() > 1:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy
+
 from ...runtime.sage import QQ, BuiltinFunction, ComplexBallField, Expression, PolynomialRing, RealField, latex
 
 
@@ -24,6 +26,17 @@ def _is_own_conjugate(root: Any, roots: Sequence[Any]) -> bool:
     """A real polynomial's root is real if its mirror image meets no other root."""
     mirror = root.conjugate()
     return root.overlaps(mirror) and not any(other is not root and other.overlaps(mirror) for other in roots)
+
+
+def real_roots(coefficients: Sequence[Any]) -> Any:
+    """Return the real roots of polynomials (constant term first), ascending along a last axis; NaN fills the rest."""
+    lower = numpy.stack(numpy.broadcast_arrays(*(c / coefficients[-1] for c in coefficients[:-1])), axis=-1)
+    is_defined, degree = numpy.isfinite(lower).all(axis=-1), lower.shape[-1]
+    companion = numpy.zeros((*lower.shape, degree)) + numpy.eye(degree, k=-1)
+    companion[..., -1] = -numpy.where(is_defined[..., None], lower, 0)
+    roots = numpy.linalg.eigvals(companion)
+    real = numpy.where(abs(roots.imag) <= 1e-7 * abs(roots).max(axis=-1, keepdims=True), roots.real, numpy.nan)
+    return numpy.where(is_defined[..., None], numpy.sort(real, axis=-1), numpy.nan)
 
 
 class OrderedRoot(BuiltinFunction):

@@ -56,7 +56,7 @@ def _prime_root(radicand: Element, prime: int, local: bool) -> Element:
             is_nested = g.head == "pow" and len(g.relation) == 2 and g.args[0].dependencies() & field.algebraic_mask
             if is_nested and g.scale is None and _is_cleared_by(radicand, g.args[0]):
                 return _prime_root(radicand * g.args[0], 2, local) / field.element(g)
-        for sine in (g for g in field.generators if g.head in ("sin", "sinh") and g.relation):
+        for sine in (g for g in field.generators if g.is_sine):
             pair = factors(sine.relation[0])[1]
             y = field.element(sine)
             if all(any(f == h and e % 2 for h, e in parts) for f, _ in pair) and (local or sign(y)):
@@ -128,7 +128,7 @@ def _related_roots(radicand: Element) -> list[Generator]:
     if plain:
         mask |= sum(1 << g.index for g in _ramified_alike(radicand, plain))
     # Nested radicals are costly to search, so of those only the user's own and close relatives are tried.
-    typed = field.memo.get("generators of the input", len(field.generators))
+    typed = len(field.generators) if field.input_size is None else field.input_size
     for g in (g for g in others if g not in plain):
         is_inside = not g.mask & ~radicand.mask & ~(1 << g.index)
         if (g.index < typed and g.mask & radicand.mask) or (
@@ -141,13 +141,20 @@ def _related_roots(radicand: Element) -> list[Generator]:
     return sorted(tower, key=lambda g: g not in plain or any(h is not g and h.mask >> g.index & 1 for h in tower))
 
 
+class _PlacesOfRoots(dict[int, set[str]]):
+    """The places at which each root ramifies, by its index."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__()
+
+
 def _ramified_alike(radicand: Element, roots: list[Generator]) -> list[Generator]:
     """The roots of whose radicands each factor can cancel: against ``radicand``, or against another of them."""
     field = radicand.field
     own = field.in_mask(radicand.mask & field.algebraic_mask)
     parts = [radicand.numerator().norm(), radicand.denominator(), *(g.relation[0].norm() for g in own)]
     wanted = {place for part in (*parts, field.number(1 + bool(own))) if part for place in _places(part, None)}
-    known = field.memo.setdefault("places of roots", {})
+    known = field.state(_PlacesOfRoots)
     for g in (g for g in roots if g.index not in known):
         known[g.index] = _places(g.relation[0], len(g.relation))
     while True:
