@@ -1,6 +1,8 @@
 """Walk down the components of parameter space, and decide the generic member of each."""
 
+import functools
 import itertools
+import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
@@ -68,14 +70,6 @@ class Case(Generic[Kind]):
         return all(c and (sign(c) > 0 or open_condition(c) in self.member.signs) for c in inherited)
 
 
-def _generators(system: System) -> list[Generator]:
-    """The generators that the Hamiltonian is built from."""
-    mask = 0
-    for element in (*flatten(system.space.cometric), *system.drift, *system.potential):
-        mask |= element.dependencies()
-    return system.space.field.in_mask(mask)
-
-
 class Family(Generic[Kind]):
     """The search over the parameters ``names`` of ``source``, whose exact form is ``system``."""
 
@@ -84,7 +78,8 @@ class Family(Generic[Kind]):
         self.field = field = system.space.field
         self.found: list[Case[Kind]] = []
         self.gaps: list[str] = []  # why the list may be incomplete
-        constants = [g for g in _generators(system) if not g.relation and not g.mask & field.varying_mask]
+        mask = functools.reduce(operator.or_, (element.dependencies() for element in self._contents(system)), 0)
+        constants = [g for g in field.in_mask(mask) if not g.relation and not g.mask & field.varying_mask]
         self.names: list[str] = []
         self._kept_generic: list[str] = []
         for name in names:
@@ -99,6 +94,14 @@ class Family(Generic[Kind]):
         self.terms = listed + [term for term in others if term not in listed]
         self.ring = PolynomialRing(QQ, max(len(self.terms), 1), "c")
         self.listed, self.generic = self.ring.gens()[: len(listed)], self.ring.gens()[len(listed) : len(self.terms)]
+
+    def _build(self, values: Values) -> System:
+        """The member with these values."""
+        return build_system(self.source.with_values(values))
+
+    def _contents(self, system: System) -> Vector:
+        """The functions that a member is made of."""
+        return [*flatten(system.space.cometric), *system.drift, *system.potential]
 
     def search(self, decide: Callable[[System], Kind]) -> None:
         """Add to ``found``, from the largest components down. The gaps are those of the last search."""
@@ -143,7 +146,7 @@ class Family(Generic[Kind]):
             roots = [(self.names[self.listed.index(x)], equation, k) for (x, equation), k in zip(form, positions)]
             built = None
             try:
-                built = generic_member(roots, self._expression, lambda v: build_system(self.source.with_values(v)))
+                built = generic_member(roots, self._expression, self._build)
                 real += built is not None
                 if built is not None:
                     case = Case([], built[0], decide(built[1]), prime.dimension)

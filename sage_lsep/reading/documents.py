@@ -151,6 +151,7 @@ def from_document(document: Document, given: Given, is_latex: bool) -> Source:
     statements = [s for s in statements if s not in equations]
     definitions = Definitions(document.text, statements, rates)
     formula = Formula(given, True, definitions)
+    formula.is_latex = is_latex
     formula.stated, formula.header, formula.declared = document.domain, main.arguments, declared
     term, potential = definitions(spelt(main.term)), definitions(symbol(extra.name)) if extra else number(0)
 
@@ -181,7 +182,7 @@ def from_document(document: Document, given: Given, is_latex: bool) -> Source:
             raise InputError(
                 f"{name} is a function of {', '.join(declared[name])}, not of a coordinate: write its argument"
             )
-    source = source._replace(notes=source.notes + notes, definitions=_named_sums(definitions, source))
+    source = source._replace(notes=source.notes + notes)
     return checked(source, not is_latex)
 
 
@@ -190,19 +191,6 @@ def _unused(statement: Statement, source: Source) -> str:
     is_surface = len(set(statement.term.symbols()) & set(source.coordinates)) > 1 and not statement.arguments
     advice = "; for a constraint, put the coordinates on the left of '='" * (is_surface and bool(source.origin))
     return f"{statement.name} is defined but not used{advice}."
-
-
-def _named_sums(definitions: Definitions, source: Source) -> tuple[tuple[str, Term], ...]:
-    """The definitions such as ``Delta = r^2 - 2*M*r + a^2``, whose names printing keeps."""
-    plain = [s for s in definitions.named.values() if s.name in definitions.used and s.term.head == "add"]
-    names = [s.name for s in plain if not s.is_squared and s.name.isidentifier()]
-    again = Definitions(definitions.text, list(definitions.named.values()), definitions.rates)
-    written = [(name, again(symbol(name))) for name in names]
-    taken, allowed = (
-        {*names_in(source.term), *source.coordinates},
-        {*source.coordinates, *source.parameters(), source.time},
-    )
-    return tuple((name, term) for name, term in written if name not in taken and set(term.symbols()) <= allowed)
 
 
 def _recognised(

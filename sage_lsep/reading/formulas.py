@@ -1,7 +1,7 @@
 """One formula becomes a source: a Hamiltonian, a Lagrangian, a line element or a potential."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..field.terms import Term, number
@@ -9,9 +9,11 @@ from ..runtime.errors import InputError
 from .definitions import Definitions, names_in, symbol
 from .equations import check_equations, read_constraints, with_arguments
 from .functions import power
+from .kinks import with_kinks
 from .legendre import HALF, of_lagrangian, of_line_element
 from .names import check_coordinates_appear, check_run_together, has_momenta, natural_key, new_momenta, pair_names
 from .notes import hides_coordinate, slips
+from .quadratic import is_moving
 from .source import Equation, Source, read_domain, with_exponentials
 from .text.syntax import Inequality
 from .tidy import product, total
@@ -68,6 +70,7 @@ class Formula:
     def __init__(self, given: Given, is_text: bool, definitions: Definitions | None = None) -> None:
         self.given, self.is_text, self.time = given, is_text, given.time
         self.definitions = definitions or Definitions()
+        self.is_latex = False
         self.stated: list[Inequality] = []
         self.header: Sequence[str] = ()
         self.equations: list[Equation] = []
@@ -104,13 +107,27 @@ class Formula:
             constraints=tuple(map(constraint, [*self.constraints, *options])),
             equations=tuple((left, written(right, left.symbols())) for left, right in self.equations),
         )
+        source = with_kinks(source._replace(definitions=self._named(source, written)))
         if strangers := [name for name in self.header if name in source.parameters()]:
             note = (
                 f"The header lists {', '.join(strangers)}, read as constant, since no names pair them with coordinates "
                 "or momenta; if they are variables, give the coordinates and the momenta."
             )
-            return source._replace(notes=(note,) * (self.given.coordinates is None))
+            return source._replace(notes=source.notes + (note,) * (self.given.coordinates is None))
         return source
+
+    def _named(self, source: Source, written: Callable[[Term], Term]) -> tuple[tuple[str, Term], ...]:
+        """The definitions such as ``Delta = r^2 - 2*M*r + a^2`` and ``r = sqrt(x^2 + y^2)``, whose names are kept."""
+        definitions, nodes = self.definitions, set(source.term.walk()) if self.definitions.used else set()
+        again = Definitions(definitions.text, list(definitions.named.values()), definitions.rates)
+        taken = {*names_in(source.term), *source.coordinates}
+        found = []
+        for name, statement in definitions.named.items():
+            if name in definitions.used and name not in taken and name.isidentifier() and not statement.is_squared:
+                term = written(with_exponentials(again(symbol(name)), None) if self.is_latex else again(symbol(name)))
+                is_root = term.head == "pow" and bool(term.args[0].args) and term.args[1] == HALF
+                found += [(name, term)] * ((term.head == "add" or is_root) and term in nodes and not is_moving(term))
+        return tuple(found)
 
     def hamiltonian(self, term: Term) -> Source:
         """Return the source of a Hamiltonian."""
@@ -150,10 +167,8 @@ class Formula:
                 f"{name}({time}) has no velocity, so it is read as a given function of the time."
                 for name in sorted(calls - set(prescribed))
             ]
-        return source._replace(
-            term=of_lagrangian(source.term, q, source.momenta, source.domain),
-            origin="H is the Legendre transform of the Lagrangian.",
-            notes=(*source.notes, *notes),
+        return of_lagrangian(source)._replace(
+            origin="H is the Legendre transform of the Lagrangian.", notes=(*source.notes, *notes)
         )
 
     def line_element(self, term: Term, potential: Term) -> Source:
@@ -163,8 +178,8 @@ class Formula:
         source = self.source(both, q, new_momenta(q, names_in(both), self.given.momenta))
         term, potential = source.term.args
         formula = "g^ij p_i p_j/2" + " + V" * (potential != number(0))
-        kinetic = of_line_element(term, q, source.momenta, source.domain)
-        return source._replace(term=total([kinetic, potential]), origin=f"H is {formula} for the line element{remark}.")
+        source = of_line_element(source._replace(term=term), potential)
+        return source._replace(origin=f"H is {formula} for the line element{remark}.")
 
     def potential(self, term: Term) -> Source:
         """Return the source of a unit mass in flat space."""
@@ -180,7 +195,8 @@ class Formula:
         origin = f"H is that of a unit mass in the given potential, in Cartesian coordinates ({', '.join(q)})."
         curved = [name for name in q if name in ("r", "R", "rho", "theta", "phi")]
         note = f"{', '.join(curved)}: a potential alone is read in Cartesian coordinates; for polar ones, give H or L."
-        return source._replace(term=total([kinetic, source.term]), origin=origin, notes=(note,) * bool(curved))
+        notes = source.notes + (note,) * bool(curved)
+        return source._replace(term=total([kinetic, source.term]), origin=origin, notes=notes)
 
     def is_lagrangian(self, term: Term) -> bool:
         """Whether a formula with no telling name has velocities and no momenta."""

@@ -1,80 +1,36 @@
 """The Hamiltonian of a Lagrangian or of a metric.
 
-The exact field decides what the metric is and whether it can be inverted. Where the user's own factors
-say the same more briefly, they are kept, so that H reads as a book would write it.
+The metric is inverted block by block, in the user's own factors and names, so that H reads as a book would write it
+and nothing is multiplied out. The exact field only decides what vanishes, and shortens determinants.
 """
 
 import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from ..field.convert import read_into_field
 from ..field.display import to_term
 from ..field.elements import Element, Field
-from ..field.linear import Matrix, Vector, common_denominator, inverse, kernel, multiply, transpose
+from ..field.linear import Matrix, Vector, common_denominator, inverse, kernel, transpose
 from ..field.terms import Term, number
-from ..runtime.control import counted
 from ..runtime.errors import InputError, UndecidedError, UndefinedError
 from .definitions import symbol
 from .functions import power
 from .natural import read_term, state_domain
+from .quadratic import NotQuadraticError, adjugate, coefficients, is_moving, moving_summands
+from .source import Derivation, Source
 from .text.syntax import Inequality
 from .tidy import is_negative, negative, product, reciprocal, scaled, tidied, total
 
-HALF = number(Fraction(1, 2))
+ZERO, HALF = number(0), number(Fraction(1, 2))
+LARGEST_ADJUGATE = 7  # a full symmetric determinant of the next size has 18,155 terms
+SMALL_DETERMINANT = 20  # in terms and degree: identities have shortened it, as they will the whole inverse
+SHORTER = 0.7  # a normal form replaces what was typed only if it saves this much
 
 
 def _written(value: Element) -> Term:
     return tidied(to_term(value))
-
-
-def _is_moving(term: Term) -> bool:
-    return any("'" in name for name in term.symbols())
-
-
-def _summands(term: Term) -> Iterator[Term]:
-    """Multiply out the sums that hold velocities, where a product has only one. Other brackets stay."""
-    sums = [k for k, arg in enumerate(term.args) if arg.head in ("add", "mul") and _is_moving(arg)]
-    if term.head == "add":
-        for arg in term.args:
-            yield from _summands(arg)
-    elif term.head == "mul" and len(sums) == 1:
-        for part in _summands(term.args[sums[0]]):
-            yield product(*term.args[: sums[0]], part, *term.args[sums[0] + 1 :])
-    else:
-        yield term
-
-
-def _typed_coefficients(parts: Sequence[Term]) -> dict[tuple[str, ...], Term]:
-    """The coefficients of the products of velocities, as typed; none of a velocity inside some other bracket."""
-    found: dict[tuple[str, ...], list[Term]] = {}
-    hidden: set[str] = set()
-    for part in parts:
-        key, rest = [], []
-        for factor in part.args if part.head == "mul" else [part]:
-            base, count = (factor.args[0], 2) if factor.head == "pow" and factor.args[1] == number(2) else (factor, 1)
-            if base.head == "symbol" and _is_moving(base):
-                key += [base.data] * count
-            else:
-                rest.append(factor)
-        if any(map(_is_moving, rest)):
-            hidden.update(part.symbols())
-        found.setdefault(tuple(sorted(key)), []).append(product(*rest))
-    return {key: total(terms) for key, terms in found.items() if key and not hidden & set(key)}
-
-
-def _shorter(value: Element, typed: Term | None) -> Term:
-    normal = _written(value)
-    return normal if typed is None or len(str(normal)) < 0.6 * len(str(typed)) else typed
-
-
-def _blocks(metric: Matrix) -> list[list[int]]:
-    """The sets of coordinates that cross terms join."""
-    blocks: list[list[int]] = []
-    for i, row in enumerate(metric):
-        joined = [block for block in blocks if any(row[j] for j in block)]
-        blocks = [block for block in blocks if block not in joined] + [sorted([i, *(j for b in joined for j in b)])]
-    return sorted(blocks)
 
 
 def _combination(weights: Vector, terms: Sequence[Term]) -> Term:
@@ -85,34 +41,96 @@ def _combination(weights: Vector, terms: Sequence[Term]) -> Term:
 
     field = weights[0].field
     below = field.polynomial(common_denominator(weights, field))
-    options = [product(written(scale), reciprocal(_written(scale))) for scale in (below, -below)]
-    return min(written(field.one), *options, key=lambda term: len(str(term)) + 9 * is_negative(term))
+    options = [product(written(scale), reciprocal(_written(scale))) for scale in (below, -below) if below != 1]
+    return min([written(field.one), *options], key=lambda term: len(str(term)) + 9 * is_negative(term))
 
 
-def _square_over(vector: Vector, momenta: Sequence[Term], weight: Term) -> Term:
-    """``(vector . momenta)^2/weight``, with the denominator of the vector outside the square."""
-    field = vector[0].field
-    below = field.polynomial(common_denominator(vector, field))
-    top = tidied(_combination([entry * below for entry in vector], momenta))
-    return product(power(top, 2), reciprocal(weight if below == 1 else _written(read_term(field, weight) * below**2)))
+def _leaves(term: Term) -> Iterator[Term]:
+    """The functions and roots that a term is a rational function of."""
+    if term.head in ("add", "mul") or (term.head == "pow" and term.args[1].data in range(-9, 10)):
+        for arg in term.args:
+            yield from _leaves(arg)
+    elif term.args:
+        yield term
 
 
 class Quadratic:
-    """A term in the velocities ``x'``, as ``metric(v, v)/divisor + linear . v + rest``."""
+    """The term of a source, in the velocities ``x'``, as ``metric(v, v)/divisor + linear . v + rest``."""
 
-    def __init__(
-        self, term: Term, coordinates: list[str], domain: Sequence[Inequality], kind: str, divisor: int
-    ) -> None:
-        self.kind, self.divisor = kind, divisor
-        self.velocities = [name + "'" for name in coordinates]
-        parts = list(_summands(term))
-        self.moving = [part for part in parts if _is_moving(part)]
-        self.resting = [part for part in parts if not _is_moving(part)]
-        self.typed = _typed_coefficients(self.moving)
+    def __init__(self, source: Source, kind: str, divisor: int) -> None:
+        self.source, self.kind, self.divisor = source, kind, divisor
+        self.velocities = [name + "'" for name in source.coordinates]
+        self.named = {term for _, term in source.definitions}
+        parts = list(moving_summands(source.term))
+        self.resting = [part for part in parts if not is_moving(part)]
+        self.moving = [(part, self._coefficients(part)) for part in parts if is_moving(part)]
+        merged: dict[tuple[int, ...], list[Term]] = {}
+        for _, found in self.moving:
+            for key, terms in found.items():
+                merged.setdefault(key, []).extend(terms)
+        self._merged = merged
+
+    def _coefficients(self, part: Term) -> dict[tuple[int, ...], list[Term]]:
         try:
-            read_into_field(lambda: Field(coordinates), lambda field: self._split(field, domain))
-        except UndecidedError as error:
-            raise InputError(str(error)) from None
+            return coefficients(part, self._positions)
+        except NotQuadraticError:
+            raise self.not_quadratic(part) from None
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {name: k for k, name in enumerate(self.velocities)}
+
+    @cached_property
+    def field(self) -> Field:
+        """A field that knows the domain and every function in the coefficients."""
+        leaves = dict.fromkeys(leaf for terms in self._merged.values() for term in terms for leaf in _leaves(term))
+
+        def read(field: Field) -> Field:
+            state_domain(field, self.source.domain)
+            for leaf in leaves:
+                read_term(field, leaf)
+            return field
+
+        return read_into_field(lambda: Field(self.source.coordinates), read)
+
+    def value(self, term: Term) -> Element:
+        """Return the exact value of a coefficient."""
+        return read_term(self.field, term)
+
+    def length(self, term: Term) -> int:
+        """Return the number of symbols and operations, with a named formula as one."""
+        return 1 if term in self.named else 1 + sum(map(self.length, term.args))
+
+    def with_names(self, value: Element) -> Term:
+        """Return a value as a term, with the named formulas that divide it, or its denominator, kept whole."""
+        factors = []
+        for _, term in self.source.definitions:
+            named = self.value(term)
+            for exponent in (1, -1) * (not named.is_rational() and term in self._held):
+                count = 0
+                while (rest := value / named**exponent).size() < value.size():
+                    value, count = rest, count + exponent
+                factors += [term if count == 1 else power(term, count)] * bool(count)
+        return product(*factors, _written(value))
+
+    @cached_property
+    def _held(self) -> set[Term]:
+        return {node for part, _ in self.moving for node in part.walk() if node in self.named}
+
+    def shortened(self, typed: Term) -> Term:
+        """Return the normal form of a term if that is much shorter, and else the term itself."""
+        value, length = self.value(typed), self.length(typed)
+        if not value:
+            return ZERO
+        if value.size() > 40 * length:  # it is not worth factoring
+            return typed
+        normal = self.with_names(value)
+        return normal if self.length(normal) < SHORTER * length else typed
+
+    def coefficient(self, *key: int) -> Term:
+        """Return the coefficient of a product of velocities. Terms that were typed apart may cancel."""
+        terms = self._merged.get(key, [])
+        return self.shortened(total(terms)) if len(terms) > 1 else total(terms)
 
     def shown(self, term: Term) -> str:
         """Return a term in the user's notation."""
@@ -128,102 +146,139 @@ class Quadratic:
             f"the {self.kind} must be quadratic in {names}, and its term {self.shown(term)} is not{advice}"
         )
 
-    def _split(self, field: Field, domain: Sequence[Inequality]) -> None:
-        v = [field.symbol(name) for name in self.velocities]
-        state_domain(field, domain)
-        self.metric = [[field.zero] * len(v) for _ in v]
-        self.linear, self.rest = [field.zero] * len(v), field.zero
-        mask = sum(x.mask for x in v)
-        for part in counted(self.moving, "reading"):
-            inner = (node for node in part.walk() if node.head not in ("add", "mul", "symbol") and _is_moving(node))
-            if any(
-                node.head != "pow" or node.args[1].head != "number" or node.args[1].data not in (0, 1, 2)
-                for node in inner
-            ):
-                raise self.not_quadratic(part)
-            value = read_term(field, part)
-            held = [i for i, x in enumerate(v) if value.depends_on(x)]
-            for i in held:
-                slope = value.diff(v[i])
-                row = [slope.diff(v[j]) for j in held]
-                if any(entry.dependencies() & mask for entry in row):
-                    raise self.not_quadratic(part)
-                for j, entry in zip(held, row):
-                    self.metric[i][j] += entry * self.divisor / 2
-                constant = slope - field.dot(row, [v[j] for j in held])
-                self.linear[i] += constant
-                self.rest -= (slope + constant) * v[i] / 2
-            self.rest += value
+    @cached_property
+    def metric(self) -> dict[tuple[int, int], Term]:
+        """The components with ``i <= j`` that do not vanish."""
+        found = {}
+        for i, j in (key for key in self._merged if len(key) == 2):
+            scale, terms = number(Fraction(self.divisor, 1 + (i != j))), self._merged[i, j]
+            entry = self.coefficient(i, j)
+            found[i, j] = product(scale, entry) if len(terms) == 1 or entry in self.named else scaled(scale, entry)
+        return {key: entry for key, entry in found.items() if entry != ZERO}
 
-    def inverse(self, block: Sequence[int]) -> Matrix:
-        """Return the inverse of a block of the metric."""
-        matrix = [[self.metric[i][j] for j in block] for i in block]
-        try:
-            return inverse(matrix)
-        except ZeroDivisionError:
-            names = [self.shown(symbol(self.velocities[i])) for i, entry in zip(block, kernel(matrix)[0]) if entry]
-            cause = (
-                f"no term is quadratic in {names[0]}" if len(names) == 1 else f"it is singular in {', '.join(names)}"
-            )
-            raise UndefinedError(
-                f"the {self.kind} is degenerate: {cause}; remove a constrained coordinate, or add the missing term"
-            ) from None
-        except UndecidedError as error:
-            raise InputError(str(error)) from None
+    def blocks(self) -> list[list[int]]:
+        """Return the sets of coordinates that cross terms join."""
+        blocks = {k: [k] for k in range(len(self.velocities))}
+        for i, j in self.metric:
+            joined = sorted({*blocks[i], *blocks[j]})
+            blocks.update(dict.fromkeys(joined, joined))
+        return [block for k, block in blocks.items() if block[0] == k]
 
-    def squares(self, block: Sequence[int]) -> list[tuple[Term, Vector]]:
-        """Return weights and one-forms if a block was typed as a sum of as many squares as it has coordinates."""
-        field, names = self.rest.field, [self.velocities[i] for i in block]
+    def rows(self, block: Sequence[int]) -> list[list[Term]]:
+        """Return a block of the metric."""
+        return [[self.metric.get((min(i, j), max(i, j)), ZERO) for j in block] for i in block]
+
+    def _values(self, rows: Sequence[Sequence[Term]]) -> Matrix:
+        return [list(map(self.value, row)) for row in rows]
+
+    def squares(self, block: Sequence[int]) -> list[tuple[Term, list[Term]]]:
+        """Return weights and one-forms, if a block was typed as a sum of squares."""
         weights: dict[Term, list[Term]] = {}
-        for part in self.moving:
+        for part, found in self.moving:
+            held = {k for key in found if len(key) == 2 for k in key}
             factors = part.args if part.head == "mul" else (part,)
-            held = [factor for factor in factors if set(factor.symbols()) & set(names)]
-            if len(held) == 1 and held[0].head == "pow" and held[0].args[1] == number(2):
-                weights.setdefault(held[0].args[0], []).append(product(*(f for f in factors if f != held[0])))
-        if len(weights) != len(block):
-            return []
-        terms = [scaled(number(self.divisor), total(parts)) for parts in weights.values()]
-        forms = [[read_term(field, base).diff(field.symbol(name)) for name in names] for base in weights]
-        weighted = [[read_term(field, term) * entry for entry in form] for term, form in zip(terms, forms)]
-        is_equal = multiply(transpose(forms), weighted) == [[self.metric[i][j] for j in block] for i in block]
-        return list(zip(terms, forms)) if is_equal else []
+            square, *others = filter(is_moving, factors)
+            if held & set(block):
+                if others or square.head != "pow" or square.args[1] != number(2) or not held <= set(block):
+                    return []
+                rest = (factor for factor in factors if factor is not square)
+                weights.setdefault(square.args[0], []).append(product(number(self.divisor), *rest))
+        forms = [self._coefficients(base) for base in weights]
+        return [(total(w), [total(form.get((k,), [])) for k in block]) for w, form in zip(weights.values(), forms)]
+
+    def _by_frame(self, squares: Sequence[tuple[Term, list[Term]]], p: Sequence[Term]) -> Term:
+        """With as many squares as coordinates, the dual frame makes the inverse a sum of squares too."""
+        parts = []
+        for vector, (weight, _) in zip(transpose(inverse(self._values([form for _, form in squares]))), squares):
+            below = self.field.polynomial(common_denominator(vector, self.field))
+            top = tidied(_combination([entry * below for entry in vector], p))
+            weight = weight if below == 1 else self.with_names(self.value(weight) * below**2)
+            parts.append(product(power(top, 2), reciprocal(weight)))
+        return total(parts)
+
+    def _by_update(self, diagonal: Sequence[Term], weight: Term, form: Sequence[Term], p: Sequence[Term]) -> Term:
+        """Sherman and Morrison's inverse of a diagonal metric plus one square, such as Kerr and Schild's."""
+        raised = [product(entry, reciprocal(d)) for entry, d in zip(form, diagonal)]
+        below = self.shortened(total([number(1), product(weight, total(map(product, form, raised)))]))
+        if below == ZERO:
+            raise ZeroDivisionError
+        update = product(number(-1), weight, power(total(map(product, raised, p)), 2), reciprocal(below))
+        return total([*(product(power(x, 2), reciprocal(d)) for x, d in zip(p, diagonal)), update])
+
+    def _by_entries(self, rows: list[list[Term]], p: Sequence[Term]) -> Term:
+        """Cramer's rule on the typed entries; but the normal form, if that loses no name and does not swell."""
+        pairs = list(itertools.combinations_with_replacement(range(len(p)), 2))
+        products = [power(p[i], 2) if i == j else product(p[i], p[j]) for i, j in pairs]
+        nodes = [node for row in rows for entry in row for node in entry.walk()]
+        is_named = any(node in self.named for node in nodes)
+        if len(p) <= LARGEST_ADJUGATE and (is_named or (len(p) > 2 and any(any(_leaves(node)) for node in nodes))):
+            cofactors, typed = adjugate(rows)
+            if not self.value(typed):
+                raise ZeroDivisionError
+            if is_named or self.value(typed).size() > SMALL_DETERMINANT:
+                below = self.shortened(typed) if is_named else typed
+                top = total(product(number(1 + (i != j)), cofactors[i][j], x) for (i, j), x in zip(pairs, products))
+                return product(top, reciprocal(below))
+        cometric = inverse(self._values(rows))
+        return _combination([cometric[i][j] * (1 + (i != j)) for i, j in pairs], products)
+
+    def _inverse(self, block: Sequence[int], p: Sequence[Term]) -> Term:
+        rows = self.rows(block)
+        if len(block) == 1:
+            if rows[0][0] == ZERO:
+                raise ZeroDivisionError
+            return product(power(p[0], 2), reciprocal(rows[0][0]))
+        squares = sorted(self.squares(block), key=lambda square: sum(entry != ZERO for entry in square[1]))
+        if len(squares) == len(block):
+            return self._by_frame(self.squares(block), p)
+        plain = [(w, form) for w, form in squares[:-1] if [entry for entry in form if entry != ZERO] == [number(1)]]
+        diagonal = {form.index(number(1)): weight for weight, form in plain}
+        if len(squares) - 1 == len(diagonal) == len(block) > 2 and all(map(self.value, diagonal.values())):
+            return self._by_update([diagonal[k] for k in range(len(block))], *squares[-1], p)
+        return self._by_entries(rows, p)
 
     def dual(self, momenta: Sequence[Term]) -> Term:
         """Return the inverse of the metric, applied twice to the momenta."""
         parts = []
-        for block in _blocks(self.metric):
-            cometric, p = self.inverse(block), [momenta[k] for k in block]
-            if len(block) == 1:
-                typed = self.typed.get((self.velocities[block[0]],) * 2)
-                entry = _shorter(self.metric[block[0]][block[0]], typed and scaled(number(self.divisor), typed))
-                parts.append(product(power(p[0], 2), reciprocal(entry)))
-            elif squares := self.squares(block):
-                frame = transpose(inverse([form for _, form in squares]))
-                parts += [_square_over(e, p, weight) for e, (weight, _) in zip(frame, squares)]
-            else:
-                pairs = list(itertools.combinations_with_replacement(range(len(p)), 2))
-                products = [power(p[i], 2) if i == j else product(p[i], p[j]) for i, j in pairs]
-                parts.append(_combination([cometric[i][j] * (1 + (i != j)) for i, j in pairs], products))
+        for block in self.blocks():
+            try:
+                parts.append(self._inverse(block, [momenta[k] for k in block]))
+            except ZeroDivisionError:
+                null = kernel(self._values(self.rows(block)))[0]
+                names = [self.shown(symbol(self.velocities[i])) for i, entry in zip(block, null) if entry]
+                cause = f"it is singular in {', '.join(names)}" if names[1:] else f"no term is quadratic in {names[0]}"
+                raise UndefinedError(
+                    f"the {self.kind} is degenerate: {cause}; remove a constrained coordinate, or add the missing term"
+                ) from None
         return total(parts)
 
-
-def of_lagrangian(term: Term, coordinates: list[str], momenta: list[str], domain: Sequence[Inequality]) -> Term:
-    """Return ``g^ij (p_i - a_i) (p_j - a_j)/2 + V`` for ``g_ij v^i v^j/2 + a_i v^i - V``."""
-    form = Quadratic(term, coordinates, domain, "Lagrangian", 2)
-    shifts = [_shorter(a, form.typed.get((v,))) if a else number(0) for a, v in zip(form.linear, form.velocities)]
-    kinetic = form.dual([total([symbol(p), negative(a)]) for p, a in zip(momenta, shifts)])
-    return total([scaled(HALF, kinetic), *map(negative, [*form.resting, _written(form.rest)])])
+    def derived(self, hamiltonian: Term) -> Source:
+        """Return the source with its Hamiltonian, and with what that was derived from."""
+        metric = tuple((i, j, entry) for (i, j), entry in self.metric.items())
+        derivation = Derivation(hamiltonian, self.kind == "Lagrangian", self.source.term, metric)
+        return self.source._replace(term=hamiltonian, derivation=derivation)
 
 
-def of_line_element(
-    term: Term, coordinates: list[str], momenta: list[str], domain: Sequence[Inequality], kind: str = "line element"
-) -> Term:
-    """Return ``g^ij p_i p_j/2`` for ``g_ij v^i v^j``."""
-    form = Quadratic(term, coordinates, domain, kind, 1)
-    lower = [product(_written(a), symbol(v)) for a, v in zip(form.linear, form.velocities) if a]
-    if wrong := [part for part in (*form.resting, *lower, _written(form.rest)) if part != number(0)]:
-        raise form.not_quadratic(wrong[0])
-    return product(HALF, form.dual(list(map(symbol, momenta))))
+def of_lagrangian(source: Source) -> Source:
+    """Put ``g^ij (p_i - a_i) (p_j - a_j)/2 + V`` in place of the term ``g_ij v^i v^j/2 + a_i v^i - V``."""
+    form = Quadratic(source, "Lagrangian", 2)
+    try:
+        kinetic = form.dual([total([symbol(p), negative(form.coefficient(k))]) for k, p in enumerate(source.momenta)])
+        return form.derived(total([scaled(HALF, kinetic), *map(negative, [*form.resting, form.coefficient()])]))
+    except UndecidedError as error:
+        raise InputError(str(error)) from None
+
+
+def of_line_element(source: Source, potential: Term, kind: str = "line element") -> Source:
+    """Put ``g^ij p_i p_j/2 + V`` in place of the term ``g_ij v^i v^j``."""
+    form = Quadratic(source, kind, 1)
+    try:
+        lower = [product(form.coefficient(k), symbol(v)) for k, v in enumerate(form.velocities)]
+        if wrong := [part for part in (*form.resting, *lower, form.coefficient()) if part != ZERO]:
+            raise form.not_quadratic(wrong[0])
+        return form.derived(total([product(HALF, form.dual(list(map(symbol, source.momenta)))), potential]))
+    except UndecidedError as error:
+        raise InputError(str(error)) from None
 
 
 def line_element(entries: Sequence[Sequence[Term]], coordinates: list[str], domain: Sequence[Inequality]) -> Term:

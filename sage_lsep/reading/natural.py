@@ -8,6 +8,7 @@ from ..field.display import to_expression
 from ..field.elements import Element, Field
 from ..field.evaluation.samples import SampleKernel, array, base_point, find_point, samples
 from ..field.evaluation.signs import add_fact
+from ..field.kinds.unknown import state_equations
 from ..field.linear import Matrix, Vector, flatten, kernel, split_monomials
 from ..field.terms import Term, difference
 from ..geometry.space import Space, System, signature
@@ -78,15 +79,19 @@ def build_system(source: Source) -> System:
     """Return the system of a stated Hamiltonian that has no time and no constraints."""
     if source.constraints or (source.time and source.time in source.term.symbols()):
         raise InputError("this question needs a system without constraints, which does not depend on the time")
-    if source.equations:
-        raise InputError("functions that are defined by equations are not supported")
 
     def read(field: Field) -> System:
         momenta = [field.symbol(name) for name in source.momenta]
+        state_equations(field, source.equations)
         state_domain(field, source.domain)
         parts = [(term, read_term(field, term)) for term in counted(source.term.summands(), "reading")]
         cometric, drift, potential = _split(parts, momenta)
-        return System(Space(field.coordinates, cometric), momenta, _collected(potential), drift if any(drift) else ())
+        space = Space(field.coordinates, cometric)
+        if (derivation := source.derived_from()) and any(i != j for i, j, _ in derivation.metric):
+            space.metric = [[field.zero] * space.dimension for _ in momenta]  # known, so it need not be inverted back
+            for i, j, entry in derivation.metric:
+                space.metric[i][j] = space.metric[j][i] = read_term(field, entry)
+        return System(space, momenta, _collected(potential), drift if any(drift) else ())
 
     system = read_into_field(lambda: Field(source.coordinates, source.parameters()), read)
     space = system.space

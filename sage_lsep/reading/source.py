@@ -17,6 +17,15 @@ from .text.syntax import Inequality, parse, parse_inequalities
 Equation = tuple[Term, Term]  # a derivative of a named function at variables, and its value
 
 
+class Derivation(NamedTuple):
+    """What a Hamiltonian was derived from."""
+
+    hamiltonian: Term
+    is_lagrangian: bool  # or else a line element
+    typed: Term  # with the definitions written out, and with x' for the velocity or the differential of x
+    metric: tuple[tuple[int, int, Term], ...]  # the components g_ij with i <= j that do not vanish
+
+
 class Source(NamedTuple):
     """The Hamiltonian, its variables and its domain."""
 
@@ -27,11 +36,18 @@ class Source(NamedTuple):
     origin: str = ""  # a sentence on how H was derived, if it was not given itself
     notes: tuple[str, ...] = ()  # likely slips
     rounded: tuple[str, ...] = ()  # how floating-point numbers were read, each as "0.333333333333333 as 1/3"
-    definitions: tuple[tuple[str, Term], ...] = ()  # the sums that the user named; ``term`` has them written out
+    definitions: tuple[tuple[str, Term], ...] = ()  # the sums and roots that the user named, written out
     time: str | None = None  # the name of the time, if there is one; it is no coordinate and no parameter
     constraints: tuple[Term, ...] = ()  # these vanish; ``term`` is the Hamiltonian without them
     equations: tuple[Equation, ...] = ()  # the differential equations that the functions obey
     brackets: tuple[tuple[str, str, Term], ...] = ()  # on a Poisson space, without momenta: each {x, y} that is not 0
+    derivation: Derivation | None = None  # read it through ``derived_from``
+    kinks: tuple[Term, ...] = ()  # each u in an abs(u) for which the domain got u > 0 without the user
+    has_decimals: bool | None = None  # whether the input held one; an older pickle does not tell
+
+    def derived_from(self) -> Derivation | None:
+        """Return the Lagrangian or the line element as typed, unless the Hamiltonian has been replaced since."""
+        return Derivation(*self.derivation) if self.derivation and self.derivation[0] == self.term else None
 
     def terms(self) -> list[Term]:
         """Return H, the constraints and the brackets."""
@@ -45,8 +61,14 @@ class Source(NamedTuple):
 
     def with_values(self, values: Mapping[str, Term]) -> "Source":
         """Return the member of the family with these values of some parameters."""
+        term, derivation = self.term.replace_symbols(values), self.derived_from()
+        if derivation:
+            metric = tuple((i, j, entry.replace_symbols(values)) for i, j, entry in derivation.metric)
+            derivation = Derivation(term, derivation.is_lagrangian, derivation.typed.replace_symbols(values), metric)
         return self._replace(
-            term=self.term.replace_symbols(values),
+            term=term,
+            derivation=derivation,
+            kinks=tuple(kink.replace_symbols(values) for kink in self.kinks),
             domain=[(a.replace_symbols(values), b.replace_symbols(values), strict) for a, b, strict in self.domain],
             definitions=tuple((name, term.replace_symbols(values)) for name, term in self.definitions),
             constraints=tuple(term.replace_symbols(values) for term in self.constraints),

@@ -1,16 +1,18 @@
 """The arguments of the constructor, of ``from_metric`` and of ``subs`` become a source."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ..field.terms import number
+from ..field.terms import Term, number
 from ..runtime.errors import InputError, UndecidedError
 from ..runtime.limits import LARGEST_DIMENSION
 from .definitions import names_in
 from .documents import from_document, kind_of
 from .foreign import foreign_term, roundings
 from .formulas import Formula, Given, checked
+from .kinks import with_kinks
 from .legendre import line_element, of_line_element
 from .names import natural_key, new_momenta, read_names
 from .natural import build_system
@@ -22,8 +24,10 @@ from .text.shorthand import is_differential
 from .text.statements import read_document
 from .text.syntax import split_label, translate
 from .text.tokens import check_length, tokens
-from .tidy import substituted, total
+from .tidy import substituted
 from .velocities import has_velocities
+
+DECIMAL = re.compile(r"\.[0-9]|(?<![\w.])[0-9]+\.?(?:[eE]|\*\^)[-−][0-9]")
 
 
 def _plain_hamiltonian(text: str, given: Given) -> Source | None:
@@ -69,6 +73,15 @@ def read_source(
     constraints = list(constraints) if isinstance(constraints, Iterator) else constraints  # it is read twice
     names = read_names(coordinates, "coordinates"), read_names(momenta, "momenta")
     given = Given(*names, domain, _read_time(time), constraints)
+    source = _read(system, given)
+    return source._replace(has_decimals=bool(source.rounded) or _holds_decimal(system, constraints))
+
+
+def _holds_decimal(*given: Any) -> bool:
+    return any(DECIMAL.search(item) for item in given if isinstance(item, str))
+
+
+def _read(system: Any, given: Given) -> Source:
     if not isinstance(system, str):
         term, formula = foreign_term(system), Formula(given, False)
         source = formula.lagrangian(term) if formula.is_lagrangian(term) else formula.hamiltonian(term)
@@ -78,9 +91,9 @@ def read_source(
         given = Given(
             given.coordinates or printed.coordinates,
             given.momenta or printed.momenta,
-            printed.domain if domain is None else domain,
+            printed.domain if given.domain is None else given.domain,
             given.time or printed.time,
-            constraints,
+            given.constraints,
         )
         return from_document(
             read_document(printed.formula, printed.is_latex, printed.functions), given, printed.is_latex
@@ -100,11 +113,14 @@ def source_of_metric(rows: Sequence[Sequence[Any]], potential: Any, coordinates:
     entries, scalar = [[read_expression(entry, q) for entry in row] for row in rows], read_expression(potential, q)
     element = line_element(entries, q, facts)
     p = new_momenta(q, names_in(element) + names_in(scalar), None)
-    term = total([of_line_element(element, q, p, facts, "metric"), scalar])
     origin = f"H is g^ij p_i p_j/2{' + V' * (scalar != number(0))} for the given metric."
-    source = Source(term, q, p, facts, origin, (), roundings(*(entry for row in rows for entry in row), potential))
+    rounded = roundings(*(entry for row in rows for entry in row), potential)
+    source = with_kinks(Source(Term("add", (element, scalar)), q, p, facts, origin, (), rounded))
+    source = of_line_element(source._replace(term=element), scalar, "metric")
     return source._replace(
-        notes=slips(source, any(isinstance(entry, str) for row in (*rows, [potential]) for entry in row))
+        has_decimals=bool(rounded) or _holds_decimal(potential, *(entry for row in rows for entry in row)),
+        notes=source.notes
+        + slips(source, any(isinstance(entry, str) for row in (*rows, [potential]) for entry in row)),
     )
 
 
@@ -124,9 +140,12 @@ def with_parameters(source: Source, values: Mapping[str, Any]) -> Source:
     except UndecidedError as error:
         raise InputError(str(error)) from None
     domain = [(substituted(a, terms), substituted(b, terms), strict) for a, b, strict in source.domain]
+    term, derivation = substituted(source.term, terms), member.derived_from()
     result = member._replace(
+        has_decimals=bool(roundings(*values.values())) or _holds_decimal(*values.values()) or source.has_decimals,
+        derivation=derivation and derivation._replace(hamiltonian=term),
         definitions=tuple((name, substituted(term, terms)) for name, term in source.definitions),
-        term=substituted(source.term, terms),
+        term=term,
         domain=[fact for fact in domain if fact[0].symbols() or fact[1].symbols()],
         rounded=tuple(dict.fromkeys(source.rounded + roundings(*values.values()))),
     )

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from .latex import latex_tokens
 from .tokens import tokens
 
-_PLAIN = re.compile(r"\s*(H = .*?)\n +(coordinates?: .*)", re.DOTALL)
-_TYPESET = re.compile(r".{0,40}\\text\{The Hamiltonian is\}(.*?\\end\{aligned\})(.*?\\text\{with .*)", re.DOTALL)
+_PLAIN = re.compile(r"\s*((?:H|L|ds\^2) = .*?)\n +(coordinates?: .*)", re.DOTALL)
+_TYPESET = re.compile(
+    r".{0,40}\\text\{The (?:Hamiltonian|system) is\}(.*?\\end\{aligned\})(.*?\\text\{with .*)", re.DOTALL
+)
 _LABEL = re.compile(r"\b(coordinate|moment|time|parameter|function|domain)[a-z]*:?")
 
 

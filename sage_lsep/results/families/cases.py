@@ -9,6 +9,7 @@ from ...field.evaluation.samples import is_nonzero
 from ...field.evaluation.signs import sign
 from ...field.terms import Term, difference, from_sage, sage_symbol, to_sage
 from ...geometry.space import System
+from ...printing.heading import heading
 from ...printing.report import PARAGRAPH, Line, line, listed, words
 from ...reading.source import Source
 from ...runtime import kinds
@@ -83,7 +84,7 @@ class ParameterCase(Result):
         given = Context(self._source).values(values, self._source.parameters())
         if missing := [name for name in self._names if name not in given]:
             raise InputError(f"a value for {missing[0]} is needed")
-        member = Context(self._source.with_values(given))
+        member = self._member(self._source.with_values(given))
         try:
             field = member.system.space.field
         except UndefinedError:
@@ -92,6 +93,10 @@ class ParameterCase(Result):
             return False
         signs = [to_element(field, from_sage(c.lhs()).replace_symbols(given)) for c in self._summary["signs"]]
         return all(c and sign(c) >= 0 for c in signs) and self._decide(member)
+
+    def _member(self, source: Source) -> Any:
+        """What ``_decide`` takes: an object with the exact ``system`` of a member."""
+        return Context(source)
 
     def _decide(self, member: Context) -> bool:
         raise NotImplementedError
@@ -181,7 +186,7 @@ class ParameterCases(Result):
         opening = f"{PARAGRAPH}The number of {title.lower()} cases in "
         closing = f"{scope}{',' * bool(scope)} that were found is {len(self)}."
         return [
-            *Context(self._source).reading(),
+            *heading(self._source),
             line(words(f"{title} cases in ", opening), *names, words(f"{scope}: {len(self)}", closing)),
             *body,
             line(f"The list is {status}: {self.reason()}."),
