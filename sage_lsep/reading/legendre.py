@@ -213,9 +213,9 @@ class Quadratic:
         is_named = any(node in self.named for node in nodes)
         if len(p) <= LARGEST_ADJUGATE and (is_named or (len(p) > 2 and any(any(_leaves(node)) for node in nodes))):
             cofactors, typed = adjugate(rows)
-            if not self.value(typed):
+            if not (determinant := self.value(typed)):
                 raise ZeroDivisionError
-            if is_named or self.value(typed).size() > SMALL_DETERMINANT:
+            if is_named or determinant.has_algebraic() or determinant.size() > SMALL_DETERMINANT:
                 below = self.shortened(typed) if is_named else typed
                 top = total(product(number(1 + (i != j)), cofactors[i][j], x) for (i, j), x in zip(pairs, products))
                 return product(top, reciprocal(below))
