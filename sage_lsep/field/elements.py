@@ -92,7 +92,7 @@ class Field:
         self,
         head: str,
         args: Sequence[Element],
-        partials: Callable[[], Sequence[Element | None]],
+        partial: Callable[[int], Element | None] | None,
         data: Any = None,
         parameters: int = 0,
     ) -> Element:
@@ -100,7 +100,7 @@ class Field:
         for known in self.in_mask(self.function_mask & ((1 << len(self.generators)) - 1)):
             if (known.head, known.data) == (head, data) and known.args == tuple(args):
                 return self.element(known)
-        return self.adjoin(Generator(head, tuple(args), data, partials=partials, mask=parameters))
+        return self.adjoin(Generator(head, tuple(args), data, partial=partial, mask=parameters))
 
     def adjoin(self, generator: Generator) -> Element:
         """Add a generator and return it as an element."""
@@ -226,12 +226,12 @@ class Field:
     def derivative(self, generator: Generator, symbol: Element) -> Element:
         """Return the derivative of a generator that is no symbol."""
         if symbol.mask not in generator.derivatives:
-            if generator.partials is not None:
-                inner = [arg.diff(symbol) for arg in generator.args]
-                pairs = [(p, slope) for p, slope in zip(generator.partials(), inner) if slope]
-                if any(partial is None for partial, _ in pairs):
-                    raise UndecidedError(f"{generator.head} has no derivative by its parameter in closed form")
-                value = self.sum(slope * partial for partial, slope in pairs)
+            if generator.partial is not None:
+                value = self.zero
+                for slot, slope in enumerate(arg.diff(symbol) for arg in generator.args):
+                    if (partial := generator.partial(slot) if slope else slope) is None:
+                        raise UndecidedError(f"{generator.head} has no derivative by its parameter in closed form")
+                    value += partial * slope
             else:
                 y, degree = self.element(generator), len(generator.relation)
                 powers = [y**k for k in range(degree)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from .kinds.table import KINDS, Kind
@@ -55,7 +55,7 @@ class Generator:
     args: tuple[Element, ...] = ()
     data: Any = None
     scale: Element | None = None
-    partials: Callable[[], Sequence[Element | None]] | None = None  # None for an argument that must be constant
+    partial: Callable[[int], Element | None] | None = None  # the derivative by an argument, if the field has it
     relation: tuple[Element, ...] = ()  # lower coefficients of the monic relation, constant first
     index: int = -1
     mask: int = 0  # one bit for this generator and for each that it is built from

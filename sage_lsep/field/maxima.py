@@ -8,6 +8,7 @@ from .display import to_term
 from .elements import Element, Field
 from .evaluation.samples import base_point
 from .kinds.radicals import positive_here
+from .kinds.table import on_elements
 from .maxima_calls import answer
 from .terms import Term
 
@@ -28,6 +29,10 @@ def _real_element(field: Field, term: Term) -> Element:
     args = [_real_element(field, arg) for arg in term.args]
     if term.head == "log" or (term.head == "pow" and not (args[1].is_rational() and args[1].rational().is_integer())):
         args[0] = positive_here(args[0])
+    if term.kind.is_special and any(
+        base_point(field).sign(part) <= 0 for part in term.kind.positive_parts(on_elements(field), *args)
+    ):
+        raise UndecidedError("the answer is not real")
     return term.kind.element(field, args, term.data, True)
 
 

@@ -140,7 +140,8 @@ def from_sage(expression: Any) -> Term:
     elif _is_arbitrary(head):
         return Term("function", args, (head.name(), ()))
     elif hasattr(head, "name") and head.name() in KINDS and KINDS[head.name()].is_function:
-        return Term(head.name(), args)
+        name, operands = KINDS[head.name()].from_sage(args)
+        return Term(name, tuple(operands))
     raise InputError(f"{expression} is not supported: use elementary or listed special functions, or an arbitrary one")
 
 

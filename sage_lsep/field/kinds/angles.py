@@ -23,7 +23,7 @@ HALF = QQ((1, 2))
 
 
 class InverseCircular(Kind):
-    is_angle = True
+    is_angle = has_sine = True
 
     def direction(self, f: Functions, *args: Any) -> tuple[Any, Any]:
         """Return a positive multiple of the cosine and the sine."""
@@ -117,7 +117,7 @@ def angle(head: str, args: Sequence[Element]) -> Element:
         raise ZeroDivisionError("the angle of the origin")
     if not any(args):
         return pi(field) / 2 if head == "arccos" else field.zero
-    return field.function(head, args, lambda: KINDS[head].partials(on_elements(field), *args))
+    return field.function(head, args, lambda slot: KINDS[head].partials(on_elements(field), *args)[slot])
 
 
 class _Reduced(list[tuple[Angle, Element]]):

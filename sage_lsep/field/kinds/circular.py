@@ -27,6 +27,7 @@ PI_BOUNDS = QQ((314159, 10**5)), QQ((31416, 10**4))
 @listed
 class Pi(Kind):
     name, arity, is_function, is_positive = "pi", 0, False, True
+    has_sine = True
 
     def element(self, field: Field, args: Sequence[Element], data: Any, local: bool) -> Element:
         return pi(field)
@@ -127,7 +128,7 @@ class Cosecant(Ratio):
 
 def pi(field: Field) -> Element:
     """Return the number pi."""
-    return field.function("pi", (), tuple)
+    return field.function("pi", (), None)
 
 
 class _Angles(Lattice):
@@ -165,7 +166,7 @@ class _Angles(Lattice):
 
     def part(self, generator: Generator, divisor: int, local: bool) -> Values:
         """Return the cosine and sine of pi or of an inverse function, divided by ``divisor``."""
-        if not generator.kind.is_angle:
+        if generator.head == "pi":
             return _fraction_of_pi(self.field, divisor)
         if generator.index not in self.parts:
             direction = generator.kind.cosine_and_sine(on_elements(self.field, local), *generator.args)
@@ -181,7 +182,7 @@ def cos_sin(argument: Element, local: bool = True) -> Pair:
     """Return the cosine and the sine."""
     field, angles = argument.field, argument.field.state(_Angles)
     result = (field.one, field.zero)
-    for known, piece in angles.with_phase(list(pieces(argument, lambda g: g.head == "pi" or g.kind.is_angle))):
+    for known, piece in angles.with_phase(list(pieces(argument, lambda g: g.kind.has_sine))):
         if known is None:
             terms = angles.terms(piece, lambda angle: conic_pair(("cos", "sin"), angle, -1), local)
         else:

@@ -90,10 +90,10 @@ def _new_exponential(argument: Element) -> Values:
     forward: Element
     if len(logs) == 1 and exponent.is_constant() and logs[0] not in exponent.generators():
         base = logs[0].args[0]
-        partials = lambda: [forward * exponent / base, forward * field.element(logs[0])]  # noqa: E731
-        forward = field.adjoin(Generator("pow", (base, exponent), partials=partials))
+        rates = (exponent / base, logs[0].element())
+        forward = field.adjoin(Generator("pow", (base, exponent), partial=lambda slot: forward * rates[slot]))
     else:
-        forward = field.adjoin(Generator("exp", (argument,), partials=lambda: [forward]))
+        forward = field.adjoin(Generator("exp", (argument,), partial=lambda _: forward))
     return forward, forward.inverse()
 
 
@@ -119,7 +119,7 @@ def log(argument: Element) -> Element:
 
 
 def _plain_log(argument: Element) -> Element:
-    return argument.field.function("log", [argument], lambda: [argument.inverse()])
+    return argument.field.function("log", [argument], lambda _: argument.inverse())
 
 
 def _irreducible_log(argument: Element) -> Element:

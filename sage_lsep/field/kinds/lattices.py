@@ -95,10 +95,10 @@ def pieces(argument: Element, is_known: Callable[[Generator], bool]) -> Iterator
 def conic_pair(heads: tuple[str, str], argument: Element, curvature: int) -> tuple[Element, Element]:
     """Adjoin (cos, sin) for the curvature -1, or (cosh, sinh) for +1; the second is algebraic over the first."""
     field = argument.field
-    cosine = Generator(heads[0], (argument,), partials=lambda: [odd * curvature])
+    cosine = Generator(heads[0], (argument,), partial=lambda _: odd * curvature)
     even = field.adjoin(cosine)
     relation = ((1 - even**2) * curvature, field.zero)
-    sine = Generator(heads[1], (argument,), partials=lambda: [even], relation=relation, partner=cosine)
+    sine = Generator(heads[1], (argument,), partial=lambda _: even, relation=relation, partner=cosine)
     odd: Element = field.adjoin(sine)
     cosine.partner = sine
     return even, odd

@@ -39,6 +39,15 @@ def real_roots(coefficients: Sequence[Any]) -> Any:
     return numpy.where(is_defined[..., None], numpy.sort(real, axis=-1), numpy.nan)
 
 
+def inexact_parent(args: Sequence[Any]) -> Any:
+    """Return the floating-point field in which Sage should evaluate a function of ``args`` at once, or ``None``."""
+    if any(isinstance(a, Expression) and not a.is_numeric() for a in args):
+        return None
+    numbers = [a.pyobject() if isinstance(a, Expression) else a for a in args]
+    inexact = [a.parent() for a in numbers if hasattr(a, "parent") and not a.parent().is_exact()]
+    return inexact[0] if inexact else RealField(53) if any(isinstance(a, float) for a in numbers) else None
+
+
 class OrderedRoot(BuiltinFunction):
     r"""
     ``ordered_root(k, c_0, ..., c_n)`` is the `k`-th root of `c_0 + c_1 z + \dots + c_n z^n`.
@@ -60,13 +69,9 @@ class OrderedRoot(BuiltinFunction):
         BuiltinFunction.__init__(self, "ordered_root", nargs=0)
 
     def _eval_(self, *args: Any) -> Any:
-        if any(isinstance(a, Expression) and not a.is_numeric() for a in args):
-            return None
-        numbers = [a.pyobject() if isinstance(a, Expression) else a for a in args]
-        inexact = [a.parent() for a in numbers if hasattr(a, "parent") and not a.parent().is_exact()]
-        if any(isinstance(a, float) for a in numbers):
-            inexact.append(RealField(53))
-        return self._evalf_(*numbers, parent=inexact[0]) if inexact else None
+        parent = inexact_parent(args)
+        numbers = (a.pyobject() if isinstance(a, Expression) else a for a in args)
+        return None if parent is None else self._evalf_(*numbers, parent=parent)
 
     def _evalf_(self, *args: Any, parent: Any = None, algorithm: Any = None) -> Any:
         precision = parent.precision() if hasattr(parent, "precision") else 53

@@ -43,6 +43,7 @@ class Kind:
     is_function = True  # false for numbers, symbols, arithmetic and arbitrary functions, which are grammar
     is_special = False  # not elementary
     is_exponential = is_logarithm = is_angle = is_circular = is_hyperbolic = False
+    has_sine = False  # a law gives its cosine and sine
     is_positive = False  # wherever it is real
     is_odd = False  # it has the sign of its first argument
     at_zero: int | None = None  # its value at 0, if that is whole
@@ -81,6 +82,10 @@ class Kind:
         """Return the Sage expression."""
         function = getattr(library, self.name)
         return SR(function(*args, hold=feels_assumptions(function, args)))
+
+    def from_sage(self, args: Sequence[Any]) -> tuple[str, Sequence[Any]]:
+        """Return the head and the arguments of the term for Sage's function of this name, given its operands."""
+        return self.name, args
 
     def ball(self, args: Sequence[Any], data: Any, balls: Any) -> Any:
         """Return a ball of the field ``balls`` around the value."""
@@ -159,7 +164,7 @@ def on_balls(balls: Any) -> Functions:
 
 
 def _plain(name: str) -> str:
-    return name.lower().replace("_", "")
+    return name.lower().replace("_", "") if len(name) > 3 else name
 
 
 @functools.cache
@@ -170,7 +175,7 @@ def _by_spelling() -> dict[str, Kind]:
 
 def kind_named(name: str) -> Kind | None:
     """Return the function of that name or spelling. Capitals and underscores do not count, past three letters."""
-    return _by_spelling().get(_plain(name) if len(name) > 3 else name)
+    return _by_spelling().get(_plain(name))
 
 
 def feels_assumptions(function: Callable[..., Any], args: Sequence[Any]) -> bool:

@@ -76,13 +76,13 @@ def unknown_function(name: str, slots: Slots, args: Sequence[Element], local: bo
         if (given := next((s for s in definition.rules if not Counter(s) - Counter(slots)), None)) is not None:
             return _by_rule(name, given, slots, args, local)
 
-    def partials() -> list[Element]:
-        return [unknown_function(name, tuple(sorted((*slots, k))), args) for k in range(len(args))]
+    def partial(slot: int) -> Element:
+        return unknown_function(name, tuple(sorted((*slots, slot))), args)
 
     is_new = definition is not None and not any(
         g.is_unknown_function and g.data[0] == name and g.args == tuple(args) for g in field.generators
     )
-    value = field.function("function", args, partials, (name, slots), definition.parameters if definition else 0)
+    value = field.function("function", args, partial, (name, slots), definition.parameters if definition else 0)
     if is_new:
         pending, field.state(_Work).pending = field.state(_Work).pending, []
         try:
