@@ -1,5 +1,6 @@
 """The table of kinds: each function against Sage's own values, its derivative, and its laws."""
 
+import ast
 import pickle
 from fractions import Fraction
 
@@ -12,11 +13,12 @@ from sage_lsep.field.evaluation.independence import are_independent
 from sage_lsep.field.evaluation.samples import base_point, is_nonzero
 from sage_lsep.field.formulas import derivative
 from sage_lsep.field.kinds.table import KINDS, kind_named
-from sage_lsep.field.terms import Term, evaluate, from_sage, number, sage_symbol, to_sage
+from sage_lsep.field.terms import Term, difference, evaluate, from_sage, number, sage_symbol, to_sage
 from sage_lsep.reading.text.syntax import parse
 from sage_lsep.runtime.errors import InputError, UndecidedError
 from sage_lsep.runtime.sage import QQ, ComplexBallField
 
+HEADS = {ast.Add: "add", ast.Mult: "mul", ast.Div: "mul", ast.Pow: "pow"}
 BALLS = ComplexBallField(300)
 FUNCTIONS = [kind for kind in KINDS.values() if kind.is_function and kind.arity]
 USUAL = {1: [["3/10"]], 2: [["7/10", "2/5"]], 3: [["1/5", "7/10", "2/5"]]}
@@ -33,18 +35,32 @@ ARGUMENTS = {
     "weierstrass_p": [["1/3", "4", "1"], ["5", "1", "-2"], ["2", "-3", "0"]],
     "weierstrass_p_prime": [["1/3", "4", "1"], ["5", "1", "-2"]],
     **dict.fromkeys(("jacobi_sn", "jacobi_cn", "jacobi_dn"), JACOBI),
-    "jacobi_am": JACOBI[:3],
+    "jacobi_am": [["7/10", "2/5"], ["-31/3", "2/5"], ["3/2", "-3"]],
 }
 
 
-def with_kinds(term):
-    """Names that are no elementary functions may be parsed as arbitrary ones."""
-    args = tuple(map(with_kinds, term.args))
-    return Term(term.data[0], args) if term.head == "function" and term.data[0] in KINDS else term._replace(args=args)
+def term_of(text):
+    """Read Python's syntax with the table's own names, so that no spelling or rewriting comes between."""
+
+    def convert(node):
+        if isinstance(node, ast.Call):
+            name, args = node.func.id, tuple(map(convert, node.args))
+            return Term(name, args) if name in KINDS else Term("function", args, (name, ()))
+        if isinstance(node, ast.BinOp):
+            left, right = convert(node.left), convert(node.right)
+            right = Term("pow", (right, number(-1))) if isinstance(node.op, ast.Div) else right
+            return (
+                difference(left, right) if isinstance(node.op, ast.Sub) else Term(HEADS[type(node.op)], (left, right))
+            )
+        if isinstance(node, ast.UnaryOp):
+            return difference(number(0), convert(node.operand))
+        return parse(ast.unparse(node))
+
+    return convert(ast.parse(text.replace("^", "**"), mode="eval").body)
 
 
 def read(*texts):
-    terms = [with_kinds(parse(text)) for text in texts]
+    terms = [term_of(text) for text in texts]
     return read_into_field(lambda: Field(["x", "y"]), lambda field: [to_element(field, t, False) for t in terms])
 
 
@@ -56,7 +72,7 @@ def ball(term, values):
 def test_a_kind_agrees_with_itself_and_with_sage(kind):
     names = ["a", "b", "c"][: kind.arity]
     term = Term(kind.name, tuple(Term("symbol", (), name) for name in names))
-    expression = pickle.loads(pickle.dumps(to_sage(term)))
+    expression = to_sage(pickle.loads(pickle.dumps(term)))
     assert from_sage(expression) == term
     assert kind_named(kind.name) is kind and "{0}" not in kind.latex.format(*names)
     for row in ARGUMENTS.get(kind.name, USUAL[kind.arity]):
@@ -117,13 +133,14 @@ def test_a_normal_form_has_the_value_and_the_derivative_of_its_term(texts):
     point = base_point(field)
     values = {name: point(symbol).mid() for name, symbol in field.symbols.items()}
     for text, element in zip(texts, elements):
-        term = with_kinds(parse(text))
+        term = term_of(text)
         for exact, typed in ((element, term), (element.diff(field.symbol("x")), derivative(term, "x"))):
             assert complex(point(exact).mid()) == pytest.approx(complex(ball(typed, values).mid()))
 
 
 def test_weierstrass_has_the_laurent_series_of_its_invariants():
     term = Term("weierstrass_p", (number(Fraction(1, 100)), number(3), number(-7)))
+    assert from_sage(pickle.loads(pickle.dumps(to_sage(term)))) == term
     assert float((ball(term, {}) - 10**4).real()) == pytest.approx(3 / 20 * 1e-4 - 7 / 28 * 1e-8, rel=1e-8)
 
 
@@ -131,7 +148,7 @@ def test_weierstrass_has_the_laurent_series_of_its_invariants():
     ("text", "is_proved"),
     [
         ("erf(x + y) + erf(x - y)", True),
-        ("bessel_J(3, sqrt(x^2 + y^2))", True),
+        ("bessel_J(3, (x^2 + y^2)^(1/2))", True),
         ("jacobi_sn(x, m) + jacobi_sn(y, m) + jacobi_sn(x - y, m)", True),
         ("jacobi_sn(x, m) + jacobi_sn(x + 1, m)", False),
         ("jacobi_sn(x, 1/4) + jacobi_sn(x/2, 4)", False),
