@@ -1,0 +1,43 @@
+"""The values of one parameter at which a variational equation of Riemann's type is solvable, or breaks down."""
+
+from fractions import Fraction
+
+from ..field.display import to_expression
+from ..field.elements import Element
+from ..field.factoring import distinct_factors
+from ..field.linear import Vector
+from ..field.terms import rational
+from .charts import Chart
+from .kimura import Progression
+from .records import OpenValues
+from .restriction import coefficients, generators_of, pieces
+
+
+def as_fraction(element: Element) -> Fraction:
+    """Return a rational number as one of Python's."""
+    return Fraction(int(element.rational().numerator()), int(element.rational().denominator()))
+
+
+def _solved(polynomial: Element, parameter: Element) -> object:
+    parts = coefficients(polynomial, parameter)
+    if len(parts) != 2:
+        return to_expression(polynomial) == 0
+    return to_expression(parameter) == to_expression(-parts[0] / parts[1])
+
+
+def open_values(chart: Chart, square: Element, allowed: list[Progression], nonzero: Vector) -> OpenValues | None:
+    """Return where the exponent difference with this ``square`` is ``allowed``, or one of ``nonzero`` breaks down."""
+    if len(chart.parameters) != 1 or any(chart.parameters[0] in f.symbols() for f in chart.formulas.values()):
+        return None
+    field = square.field
+    parameter, index = field.symbol(chart.parameters[0]), field.symbol(chart.new_name("p", "m", "n", "j"))
+    # Inside a sine or an exponent, a special value of the parameter would not show as a factor.
+    inside = [g for g in generators_of(pieces(chart.system)) if field.element(g).depends_on(parameter)]
+    if generators_of([square]) or not all(g.relation for g in inside):
+        return None
+    parts = [part.norm() for f in nonzero for part in (f.numerator(), f.denominator())] + [square.denominator()]
+    special = [f for f in distinct_factors(parts) if f.is_constant() and f.depends_on(parameter)]
+    differences = [index * step + rational(start) for start, step in allowed] if square.depends_on(parameter) else []
+    factors = distinct_factors([(square - difference**2).numerator() for difference in differences])
+    series = [_solved(f, parameter) for f in factors if f.depends_on(parameter)]
+    return OpenValues(to_expression(index), series, [_solved(f, parameter) for f in special])
