@@ -3,6 +3,7 @@
 import json
 import pickle
 import random
+import re
 from pathlib import Path
 
 import pytest
@@ -48,6 +49,10 @@ REFUTED = {
     "hydrogen, regularised": (PLANE + "(x^2 + y^2)/2 + x^2*y^2*(x^2 + y^2)/8", "meromorphic"),
     "Henon-Heiles, polar": (POLAR + "r^2/2 + r^3*sin(3*phi)/3", "meromorphic"),
     "parabolic chart": ("(p_u^2 + p_v^2)/(2*(u^2 + v^2)) + (u*v + 1)^2*((u^2 - v^2)/2 + 2)^2", "meromorphic"),
+    "elliptic chart": (
+        "(p_u^2 + p_v^2)/(2*(cosh(u)^2 - cos(v)^2)) + (sinh(2*u)*sin(2*v))^2 + (cosh(u)*cos(v))^3",
+        "rational",
+    ),
     "shifted and turned": (PLANE + "-1/sqrt((3*x + 4*y - 1)^2 + 2*(4*x - 3*y + 2)^2)", "meromorphic"),
     "algebraic point": (PLANE + "x^3 + 2*x^2*y + 3*x*y^2 + 7*y^3", "meromorphic"),
     "complex point": (PLANE + "(x^3 + 2*x^2*y + 3*y^3)/(x^2 + x*y + 5*y^2)^3", "meromorphic"),
@@ -75,8 +80,8 @@ def test_a_proof_names_its_class_and_passes_its_certificate(name, capsys):
 @pytest.mark.parametrize("name", ["Atwood", "algebraic point", "hydrogen, Cartesian"])
 def test_a_certificate_fails_for_another_hamiltonian(name):
     H = system(REFUTED[name][0])
-    a, b = H.coordinates()[0], H.coordinates()[-1]
-    script = H.integrability(1).certificate().replace("\nH = ", f"\nH = {a}**2 * {b}**2 / 10**20 + ", 1)
+    spoiler = "*".join(f"{x}**2" for x in H.coordinates())
+    script = re.sub(r"(?m)^H = .*$", lambda row: f"{row[0]} + {spoiler}/10**20", H.integrability(1).certificate())
     with pytest.raises(AssertionError, match="false"):
         exec(script, {})
 
@@ -86,7 +91,11 @@ def open_values(answer, steps=range(-30, 30)):
     for condition in answer._json()["integrability"]["obstruction"]["open_values"]:
         values = {QQ(equation.rhs()) for equation in condition["degenerate"]}
         for formula in (equation.rhs() for equation in condition["series"]):
-            values |= {QQ(formula.subs({condition["index"]: p})) for p in steps}
+            values |= {
+                QQ(formula.subs({condition["index"]: p}))
+                for p in steps
+                if formula.denominator().subs({condition["index"]: p})
+            }
         common = values if common is None else common & values
     return common
 

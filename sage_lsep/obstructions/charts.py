@@ -8,8 +8,9 @@ from typing import NamedTuple
 from ..field.convert import read_into_field
 from ..field.display import to_term
 from ..field.elements import Element, Field
-from ..field.evaluation.samples import is_nonzero
-from ..field.linear import Vector, apply, dot, inverse, kernel, multiply, relations, transpose
+from ..field.evaluation.samples import base_point, is_nonzero
+from ..field.kinds.radicals import existing_root, positive_here, sqrt
+from ..field.linear import Matrix, Vector, apply, dot, inverse, kernel, multiply, relations, transpose
 from ..field.terms import Term, number
 from ..geometry.space import Space, System
 from ..integrals.l_tensors.model import find_model
@@ -83,9 +84,23 @@ def cartesian(chart: Chart) -> Chart | None:
         if space.likely_curvature is not None and not space.likely_curvature and (model := find_model(space, ())):
             names = chart.new_names("XYZ")
             known = [(f, space.field.symbol(name, varying=True)) for f, name in zip(model.linear, names)]
-            found = chart.changed(names, [to_term(from_linear(x, known)) for x in space.coordinates])
+            # The inverse is needed on one quadrant only, where its roots have fixed signs.
+            quadrant = [(to_term(x * base_point(space.field).sign(f)), number(0), True) for f, x in known]
+            known += _distances(known, [row[:-1] for row in model.identity[:-1]])
+            found = chart.changed(names, [to_term(from_linear(x, known)) for x in space.coordinates], quadrant)
             return found if found.system.space.is_cartesian else None
     return None
+
+
+def _distances(known: list[tuple[Element, Element]], metric: Matrix) -> list[tuple[Element, Element]]:
+    """The distances from the origin and the unit points that are rational in the chart, as in a parabolic one."""
+    found, unit = [], next(entry for entry in metric[0] if entry)
+    for axis, shift in [(0, 0), *itertools.product(range(len(known)), (1, -1))]:
+        steps = ([x - shift * (k == axis) for k, x in enumerate(side)] for side in zip(*known))
+        old, new = (dot(step, apply(metric, step)) / unit for step in steps)
+        if (root := existing_root(old)) is not None:
+            found.append((positive_here(root), sqrt(new)))
+    return found
 
 
 def _linear(chart: Chart, letters: str, columns: list[Vector], origin: Vector) -> Chart:
@@ -100,7 +115,7 @@ def centred(chart: Chart) -> Chart:
     potential = field.sum(chart.system.potential)
     slopes = [potential.diff(x) for x in q]
     for weights in relations([[f] for f in (field.one, potential, *slopes, dot(q, slopes))]):
-        if weights[-1] and any(centre := weights[2:-1]):
+        if weights[-1] and any(centre := [-weight for weight in weights[2:-1]]):
             with suppress(*NO_CHART):
                 return _linear(chart, "ABC", [[field.number(int(x == y)) for x in q] for y in q], centre)
     return chart

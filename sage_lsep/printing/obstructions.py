@@ -11,8 +11,8 @@ from .formula import Relation, power, product, symbol
 from .lines import PARAGRAPH, Line, as_formula, line, listed, words
 
 THEOREM = (
-    " So the identity component of the Galois group of the variational equation is not abelian, and the theorem of "
-    "Morales-Ruiz and Ramis excludes such integrals."
+    " The identity component of the Galois group of the variational equation is therefore not abelian, and the "
+    "theorem of Morales-Ruiz and Ramis excludes such integrals."
 )
 
 
@@ -42,7 +42,7 @@ def claim(obstruction: Obstruction, generic: Sequence[str]) -> list[Any]:
     kind = "meromorphic" if obstruction.is_meromorphic else "rational"
     variables = listed([*obstruction.coordinates, *obstruction.functions])
     parts = ["For generic ", *listed(map(symbol, generic)), " there"] if generic else ["There"]
-    parts += [f" are no {len(obstruction.coordinates)} independent commuting integrals, H among them, that are {kind} "]
+    parts += [f" is no set of {len(obstruction.coordinates)} independent commuting integrals that are {kind} "]
     parts += ["functions of the momenta and of ", *variables]
     return [*parts, *([", where ", *_values(obstruction.formulas)] if obstruction.formulas else []), "."]
 
@@ -67,7 +67,7 @@ def _at_darboux_point(proof: DarbouxProof, taken: set[str]) -> list[Any]:
     else:
         parts += [", for each eigenvalue of the scaled Hessian. One of the roots of ", _is(proof.factor, 0), " is not"]
     parts += [" in the table of Morales-Ruiz and Ramis for the degree ", k]
-    return [*parts, ", so the equation, which is hypergeometric in disguise, is not solvable by quadratures."]
+    return [*parts, ", which means that this equation is not solvable by quadratures."]
 
 
 def _singularity(point: Singularity, variable: Expression) -> list[Any]:
@@ -78,7 +78,7 @@ def _singularity(point: Singularity, variable: Expression) -> list[Any]:
         place = [_is(variable, -locus.subs({variable: 0}) / locus.coefficient(variable))]
     else:
         place = [_is(locus, 0)]
-    return ["an irregular one at ", *place] if square is None else [square.sqrt(), " at ", *place]
+    return ["an irregular singular point at ", *place] if square is None else [square.sqrt(), " at ", *place]
 
 
 def _on_plane(proof: PlaneProof, taken: set[str]) -> list[Any]:
@@ -96,7 +96,7 @@ def _on_plane(proof: PlaneProof, taken: set[str]) -> list[Any]:
     parts += [" exponent differences are ", *differences] if regular else [" singular points are not regular"]
     parts += [part for point in irregular for part in ("; there is ", *_singularity(point, variable))]
     parts += [". Kovacic's algorithm ends in its fourth case: the Galois group is SL(2)"]
-    return [*parts, ", and the generic group holds this one." if proof.sample else "."]
+    return [*parts, ", and so it is for generic values." if proof.sample else "."]
 
 
 def paragraph(obstruction: Obstruction, generic: Sequence[str]) -> list[list[Any]]:
@@ -116,11 +116,8 @@ def open_lines(conditions: Sequence[OpenValues], parameter: str) -> list[Line]:
     title = words("Values of ", PARAGRAPH + "The values of ")
     if not conditions:
         return [line(title, symbol(parameter), " at which this proof fails may exist; they were not computed.")]
-    lines = [
-        line(
-            title, symbol(parameter), " that stay open" + " meet each of these conditions" * (len(conditions) > 1) + ":"
-        )
-    ]
+    ending = " meet each of these conditions:" if len(conditions) > 1 else words(":", " are")
+    lines = [line(title, symbol(parameter), " that stay open", ending)]
     for index, series, degenerate in conditions:
         parts = [*_either(series), " for an integer ", index] if series else []
         parts += ["; or " * bool(series), *_either(degenerate), ", where the proof breaks down"] if degenerate else []

@@ -120,8 +120,8 @@ class Integrability(Result):
         EXAMPLES::
 
             sage: from sage_lsep import NaturalHamiltonian
-            sage: NaturalHamiltonian("(p_x^2 + p_y^2)/2 + x^2*y^2").integrability().reason()[:83]
-            'There are no 2 independent commuting integrals, H among them, that are meromorphic '
+            sage: NaturalHamiltonian("(p_x^2 + p_y^2)/2 + x^2*y^2").integrability().reason()[:78]
+            'There is no set of 2 independent commuting integrals that are meromorphic func'
         """
         return " ".join(as_text([line(*parts) for parts in self._grounds()], shorten=False).split())
 
@@ -152,7 +152,7 @@ class Integrability(Result):
     @exclusive
     def certificate(self) -> str:
         r"""
-        Return a script for ``sage -python`` that checks the integrals, or the solution, equation and exponents of the proof.
+        Return a script for ``sage -python`` that checks the integrals, or the steps of the proof.
 
         EXAMPLES::
 
@@ -182,11 +182,8 @@ class Integrability(Result):
             return [[sentence] for sentence in self._tried] + [["This is said", *generic, "."]] * bool(generic)
         if len(self._commuting) == 1:
             return [["With one degree of freedom, H is enough."]]
-        others = len(self._commuting) - 1
-        found = (
-            f"H and {others} more integral{'s' * (others > 1)}, polynomial in the momenta, commute and are independent"
-        )
-        return [[f"{found} near a generic point", *generic, "."]]
+        found = f"Near a generic point there are {len(self._commuting)} independent commuting integrals"
+        return [[f"{found}, polynomial in the momenta", *([","] if generic else []), *generic, "."]]
 
     def _lines(self) -> list[Line]:
         context, source = self._context, self._context.source
@@ -240,10 +237,6 @@ def _about_obstructions(search: Search) -> str:
     if not points and not planes:
         return "No Darboux point and no invariant plane was found along which to test for an obstruction."
     tried = [f"the table of Morales-Ruiz and Ramis at Darboux points ({points})"] * bool(points)
-    decided = (
-        f"{solvable} variational equations were rational, and are solvable"
-        if solvable
-        else "none gave a rational equation"
-    )
+    decided = "each rational equation on them is solvable" if solvable else "none gave a rational equation"
     tried += [f"Kovacic's algorithm on invariant planes ({planes}; {decided})"] * bool(planes)
     return f"No obstruction came from {', nor from '.join(tried)}."

@@ -13,7 +13,7 @@ class IntegrabilityQuestions(Topic):
     @exclusive
     def integrability(self, degree: int = 4, timeout: float | None = None) -> Integrability:
         r"""
-        Decide whether the system is Liouville integrable: find the integrals, or prove that there are none of any degree.
+        Decide Liouville integrability: find the integrals, or prove that there are too few of any degree.
 
         INPUT:
 
