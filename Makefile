@@ -2,20 +2,21 @@
 PYTHON ?= python3
 SAGE ?= sage
 VENV ?= .venv
+JOBS ?= 2
 BIN = $(VENV)/bin
 DOCTESTED = sage_lsep examples/*.py
 
 .PHONY: demo test test-sage lint docs bench clean
 
 demo: $(VENV)/.ready
-	@$(BIN)/sage-lsep --example henon_heiles
+	@$(BIN)/sage-lsep --example henon_heiles --worksheet
 
 test: $(VENV)/.ready-test
-	$(BIN)/python -m pytest
-	PYTHONPATH="$(CURDIR)" PATH="$(abspath $(BIN)):$$PATH" $(BIN)/sage -t -p 2 --long --environment=sage.all__sagemath_symbolics $(DOCTESTED)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n $(JOBS) --dist worksteal
+	PYTHONPATH="$(CURDIR)" PATH="$(abspath $(BIN)):$$PATH" $(BIN)/sage -t -p $(JOBS) --long --environment=sage.all__sagemath_symbolics $(DOCTESTED)
 
 test-sage:
-	PYTHONPATH="$(CURDIR)" $(SAGE) -t -p 2 --long $(DOCTESTED)
+	PYTHONPATH="$(CURDIR)" $(SAGE) -t -p $(JOBS) --long $(DOCTESTED)
 	$(SAGE) -python -m pytest
 
 lint: $(VENV)/.ready-lint

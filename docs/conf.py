@@ -26,10 +26,10 @@ toc_object_entries = False
 myst_enable_extensions = ["dollarmath", "html_image"]
 myst_heading_anchors = 3
 smartquotes = False
-pygments_style = "default"
+html_theme = "furo"
 html_title = "sage_lsep"
 html_show_copyright = html_show_sourcelink = False
-html_theme_options = {"page_width": "1180px", "sidebar_width": "230px", "body_max_width": "none", "font_size": "16px"}
+html_static_path, html_css_files = ["static"], ["wide.css"]
 
 
 def _write(name: str, title: str, body: str) -> None:

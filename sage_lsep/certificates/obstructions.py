@@ -84,7 +84,8 @@ PLANE = """
         first = (D(rate) - rate * D(b) / b) / rate**2
         zeroth = (b * c - D(a) - a**2 + a * D(b) / b) / rate**2
         normal_form = first**2 / 4 + D(first) / rate / 2 - zeroth
-        vanish("the variational equation has the stated normal form", [normal_form - coefficient_r.subs({symbol: variable})])
+        stated = coefficient_r.subs({symbol: variable})
+        vanish("the variational equation has the stated normal form", [normal_form - stated])
     member = QQ[str(symbol)].fraction_field()(coefficient_r.subs(sample))
     u = member.parent().gen()
     poles = prod(u.parent()(f).numerator().monic() for f, _ in finite)
@@ -133,7 +134,7 @@ def _check_plane(script: Script, proof: PlaneProof) -> None:
     ):
         script.define(name, value)
     finite = [(locus, [] if square is None else [square]) for locus, square in proof.singularities if locus is not None]
-    script.define("finite", finite, "The poles of the coefficient at the sample, with the squares of their exponent differences.")
+    script.define("finite", finite, "The poles at the sample, with the squares of their exponent differences.")
     script.define("at_infinity", [x for locus, x in proof.singularities if locus is None and x is not None])
     script.check(PLANE)
     script.leaves_out("Kovacic's algorithm ends in its fourth case")
