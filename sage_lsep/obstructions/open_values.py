@@ -4,9 +4,10 @@ from fractions import Fraction
 
 from ..field.display import to_expression
 from ..field.elements import Element
-from ..field.factoring import distinct_factors
+from ..field.factoring import distinct_factors, factors
 from ..field.linear import Vector
 from ..field.terms import rational
+from ..runtime.sage import SR, Expression
 from .charts import Chart
 from .kimura import Progression
 from .records import OpenValues
@@ -18,11 +19,12 @@ def as_fraction(element: Element) -> Fraction:
     return Fraction(int(element.rational().numerator()), int(element.rational().denominator()))
 
 
-def _solved(polynomial: Element, parameter: Element) -> object:
+def _solved(polynomial: Element, parameter: Element) -> Expression:
     parts = coefficients(polynomial, parameter)
     if len(parts) != 2:
         return to_expression(polynomial) == 0
-    return to_expression(parameter) == to_expression(-parts[0] / parts[1])
+    constant, pairs = factors(-parts[0] / parts[1]) if parts[0] else (0, [])
+    return to_expression(parameter) == SR(constant).mul(*(to_expression(f) ** exponent for f, exponent in pairs))
 
 
 def open_values(chart: Chart, square: Element, allowed: list[Progression], nonzero: Vector) -> OpenValues | None:
@@ -38,6 +40,6 @@ def open_values(chart: Chart, square: Element, allowed: list[Progression], nonze
     parts = [part.norm() for f in nonzero for part in (f.numerator(), f.denominator())] + [square.denominator()]
     special = [f for f in distinct_factors(parts) if f.is_constant() and f.depends_on(parameter)]
     differences = [index * step + rational(start) for start, step in allowed] if square.depends_on(parameter) else []
-    factors = distinct_factors([(square - difference**2).numerator() for difference in differences])
-    series = [_solved(f, parameter) for f in factors if f.depends_on(parameter)]
+    equations = distinct_factors([(square - difference**2).numerator() for difference in differences])
+    series = [_solved(f, parameter) for f in equations if f.depends_on(parameter)]
     return OpenValues(to_expression(index), series, [_solved(f, parameter) for f in special])

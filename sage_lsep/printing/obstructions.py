@@ -62,7 +62,7 @@ def _at_darboux_point(proof: DarbouxProof, taken: set[str]) -> list[Any]:
     parts += [_motion(phi, time, -gamma, power(size, Fraction(str(k - 1)))), ". Its variational equation holds "]
     parts += [_motion(xi, time, -gamma * unknown, product([power(size, Fraction(str(k - 2))), _applied(xi, time)]))]
     if proof.factor.degree(unknown) == 1:
-        eigenvalue = (unknown - proof.factor).expand() if proof.root else -proof.factor.subs({unknown: 0})
+        eigenvalue = -proof.factor.subs({unknown: 0})
         parts += [", for the eigenvalue ", _is(unknown, eigenvalue), " of the scaled Hessian. That is not"]
     else:
         parts += [", for each eigenvalue of the scaled Hessian. One of the roots of ", _is(proof.factor, 0), " is not"]
@@ -115,7 +115,7 @@ def open_lines(conditions: Sequence[OpenValues], parameter: str) -> list[Line]:
     """Return the values of a family's one parameter at which such integrals may still exist."""
     title = words("Values of ", PARAGRAPH + "The values of ")
     if not conditions:
-        return [line(title, symbol(parameter), " at which this proof fails may exist; they were not computed.")]
+        return [line(title, symbol(parameter), " at which this proof fails were not computed.")]
     ending = " meet each of these conditions:" if len(conditions) > 1 else words(":", " are")
     lines = [line(title, symbol(parameter), " that stay open", ending)]
     for index, series, degenerate in conditions:
