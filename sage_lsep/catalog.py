@@ -19,26 +19,35 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .hamiltonian import NaturalHamiltonian
+from .poisson import PoissonSystem
 from .runtime.errors import InputError
 from .runtime.limits import LARGEST_DIMENSION
 
 __all__ = [
     "anharmonic_oscillator",
+    "constrained_neumann",
     "darboux",
+    "double_pendulum",
+    "driven_pendulum",
     "ellipsoid_geodesics",
     "elliptic_egg",
+    "euler_top",
     "euler_two_centres",
+    "goryachev_chaplygin_top",
     "hartmann",
+    "heavy_top",
     "henon_heiles",
     "higgs_oscillator",
     "jacobi_calogero",
     "kepler",
     "kerr",
     "kerr_newman",
+    "kirchhoff",
     "kowalevski_top",
     "lagrange_top",
     "monopole",
     "neumann",
+    "parametric_oscillator",
     "periodic_toda",
     "schwarzschild",
     "smorodinsky_winternitz",
@@ -46,13 +55,19 @@ __all__ = [
     "stark",
     "uniform_field",
 ]
+# These have a time, constraints or a bracket of their own, and so answer fewer questions.
+WIDER = (
+    *("constrained_neumann", "double_pendulum", "driven_pendulum", "parametric_oscillator"),
+    *("euler_top", "goryachev_chaplygin_top", "heavy_top", "kirchhoff"),
+)
+ROTATION, BODY = "M1^2/(2*A) + M2^2/(2*B) + M3^2/(2*C)", "M1, M2, M3, x1, x2, x3"
 
 
 def __dir__() -> list[str]:
     return __all__
 
 
-def _indices(n: Any, least: int = 1, most: int = LARGEST_DIMENSION) -> range:
+def _indices(n: int, least: int = 1, most: int = LARGEST_DIMENSION) -> range:
     if not hasattr(n, "__index__") or not least <= operator.index(n) <= most:
         raise InputError(f"expected a whole number from {least} to {most}, not {n!r}")
     return range(1, operator.index(n) + 1)
@@ -70,7 +85,7 @@ def _numbered(text: str, indices: range, domain: Sequence[str] = ()) -> NaturalH
     return NaturalHamiltonian(text, [f"q{i}" for i in indices], [f"p{i}" for i in indices], domain)
 
 
-def _cartesian(n: Any) -> list[tuple[str, str]]:
+def _cartesian(n: int) -> list[tuple[str, str]]:
     """Pairs of a coordinate and its momentum: x, y, z up to three dimensions, numbered beyond."""
     indices = _indices(n)
     return (
@@ -93,7 +108,7 @@ def henon_heiles() -> NaturalHamiltonian:
     return NaturalHamiltonian("p1^2 + p2^2 + (q1^2 + q2^2)/2 + q1^2*q2 + 2*q2^3")
 
 
-def anharmonic_oscillator(n: Any = 2) -> NaturalHamiltonian:
+def anharmonic_oscillator(n: int = 2) -> NaturalHamiltonian:
     r"""
     Return an oscillator with a quartic central term, `\sum p_i^2 + \sum a_i q_i^2 + (\sum q_i^2)^2`.
 
@@ -120,7 +135,7 @@ def euler_two_centres() -> NaturalHamiltonian:
     return NaturalHamiltonian("p1^2 + p2^2 - a1/sqrt((q1 - c)^2 + q2^2) - a2/sqrt((q1 + c)^2 + q2^2)")
 
 
-def periodic_toda(n: Any = 3) -> NaturalHamiltonian:
+def periodic_toda(n: int = 3) -> NaturalHamiltonian:
     r"""
     Return the closed Toda chain of ``n`` particles.
 
@@ -135,7 +150,7 @@ def periodic_toda(n: Any = 3) -> NaturalHamiltonian:
     return _numbered(f"{_sum('p{}^2', indices)}/2 + {_sum('exp(q{} - q{})', links)}", indices)
 
 
-def neumann(n: Any = 2) -> NaturalHamiltonian:
+def neumann(n: int = 2) -> NaturalHamiltonian:
     r"""
     Return Neumann's oscillator on the ``n``-sphere.
 
@@ -155,7 +170,7 @@ def neumann(n: Any = 2) -> NaturalHamiltonian:
     )
 
 
-def jacobi_calogero(n: Any = 3) -> NaturalHamiltonian:
+def jacobi_calogero(n: int = 3) -> NaturalHamiltonian:
     r"""
     Return ``n`` particles on a line that repel each other with the inverse square potential.
 
@@ -171,7 +186,7 @@ def jacobi_calogero(n: Any = 3) -> NaturalHamiltonian:
     )
 
 
-def elliptic_egg(n: Any = 2) -> NaturalHamiltonian:
+def elliptic_egg(n: int = 2) -> NaturalHamiltonian:
     r"""
     Return a particle inside a soft ellipsoidal wall, `\sum p_i^2 + c/(1 - \sum q_i^2/a_i^2)`.
 
@@ -185,7 +200,7 @@ def elliptic_egg(n: Any = 2) -> NaturalHamiltonian:
     return _numbered(f"{_sum('p{}^2', indices)} + c/(1 - {_sum('q{0}^2/a{0}^2', indices)})", indices)
 
 
-def kepler(n: Any = 3) -> NaturalHamiltonian:
+def kepler(n: int = 3) -> NaturalHamiltonian:
     r"""
     Return the Kepler problem, a planet or an electron in the potential `-k/r`, in ``n`` dimensions.
 
@@ -227,7 +242,7 @@ def hartmann() -> NaturalHamiltonian:
     return NaturalHamiltonian("(p_x^2 + p_y^2 + p_z^2)/2 - k/sqrt(x^2 + y^2 + z^2) + a/(x^2 + y^2)")
 
 
-def smorodinsky_winternitz(n: Any = 2) -> NaturalHamiltonian:
+def smorodinsky_winternitz(n: int = 2) -> NaturalHamiltonian:
     r"""
     Return the isotropic oscillator with an inverse square barrier in each coordinate.
 
@@ -242,7 +257,7 @@ def smorodinsky_winternitz(n: Any = 2) -> NaturalHamiltonian:
     return NaturalHamiltonian(f"{_sum('{1}^2', pairs)}/2 + w*{_sum('{0}^2', pairs)} + {barriers}")
 
 
-def higgs_oscillator(n: Any = 2) -> NaturalHamiltonian:
+def higgs_oscillator(n: int = 2) -> NaturalHamiltonian:
     r"""
     Return the oscillator on the ``n``-sphere, in the gnomonic projection.
 
@@ -284,7 +299,7 @@ def ellipsoid_geodesics() -> NaturalHamiltonian:
     return NaturalHamiltonian(text, domain=["a > 0", "b > 0", "c > 0", "x^2/a + y^2/b < 1"])
 
 
-def darboux(kind: Any = 1) -> NaturalHamiltonian:
+def darboux(kind: int = 1) -> NaturalHamiltonian:
     r"""
     Return the free motion on the Darboux surface of type 1, 2, 3 or 4.
 
@@ -407,3 +422,111 @@ def monopole() -> NaturalHamiltonian:
     """
     text = "(p_r^2 + (p_theta^2 + (p_phi + g*cos(theta))^2/sin(theta)^2)/r^2)/2"
     return NaturalHamiltonian(text, domain=["r > 0", "0 < theta < pi"])
+
+
+def parametric_oscillator() -> NaturalHamiltonian:
+    r"""
+    Return the oscillator whose frequency ``w(t)`` is any function of the time.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: catalog.parametric_oscillator().expr()
+        1/2*x^2*w(t)^2 + 1/2*p_x^2
+    """
+    return NaturalHamiltonian("p_x^2/2 + w(t)^2*x^2/2", time="t")
+
+
+def driven_pendulum() -> NaturalHamiltonian:
+    r"""
+    Return a pendulum in a travelling wave of amplitude ``e`` and frequency ``w``.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: catalog.driven_pendulum().parameters()
+        (e, w)
+    """
+    return NaturalHamiltonian("p_x^2/2 - cos(x) + e*cos(x - w*t)", time="t")
+
+
+def constrained_neumann(n: int = 2) -> NaturalHamiltonian:
+    r"""
+    Return Neumann's oscillator on the ``n``-sphere, in the Cartesian coordinates of the space around it.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: catalog.constrained_neumann(2).coordinates()
+        (x1, x2, x3)
+    """
+    indices = range(1, len(_indices(n)) + 2)
+    q, p = ([f"{stem}{i}" for i in indices] for stem in "xp")
+    text = f"{_sum('p{}^2', indices)}/2 + {_sum('a{0}*x{0}^2', indices)}/2"
+    return NaturalHamiltonian(text, q, p, constraints=f"{_sum('x{}^2', indices)} = 1")
+
+
+def double_pendulum() -> NaturalHamiltonian:
+    r"""
+    Return two unit masses on rods of unit length under gravity ``g``, in Cartesian coordinates.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: catalog.double_pendulum().coordinates()
+        (x1, y1, x2, y2)
+    """
+    rods = "x1^2 + y1^2 = 1, (x2 - x1)^2 + (y2 - y1)^2 = 1"
+    return NaturalHamiltonian(f"L = (x1dot^2 + y1dot^2 + x2dot^2 + y2dot^2)/2 - g*(y1 + y2), {rods}")
+
+
+def euler_top() -> PoissonSystem:
+    r"""
+    Return the free rigid body with the moments of inertia ``A``, ``B``, ``C``, on so(3).
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: catalog.euler_top().variables()
+        (M1, M2, M3)
+    """
+    return PoissonSystem(ROTATION, "so(3)", "M1, M2, M3")
+
+
+def heavy_top() -> PoissonSystem:
+    r"""
+    Return the heavy rigid body on e(3). The vertical is ``x``, and ``(a, b, c)`` the weight times the centre of mass.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: catalog.heavy_top().parameters()
+        (A, B, C, a, b, c)
+    """
+    return PoissonSystem(f"{ROTATION} + a*x1 + b*x2 + c*x3", "e(3)", BODY)
+
+
+def goryachev_chaplygin_top() -> PoissonSystem:
+    r"""
+    Return the heavy top with the moments 1, 1 and 1/4, whose angular momentum about the vertical is zero.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: catalog.goryachev_chaplygin_top().expr()
+        1/2*M1^2 + 1/2*M2^2 + 2*M3^2 + g*x1
+    """
+    return PoissonSystem("(M1^2 + M2^2 + 4*M3^2)/2 + g*x1", "e(3)", BODY, "M1*x1 + M2*x2 + M3*x3 = 0")
+
+
+def kirchhoff() -> PoissonSystem:
+    r"""
+    Return Kirchhoff's rigid body in an ideal fluid, with three planes of symmetry. Its impulse is ``x``.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: catalog.kirchhoff().parameters()
+        (a1, a2, a3, c1, c2, c3)
+    """
+    return PoissonSystem(_sum("a{0}*M{0}^2 + c{0}*x{0}^2", range(1, 4)) + "/2", "e(3)", BODY)

@@ -1,21 +1,30 @@
 """The natural Hamiltonian, from which every computation starts."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .field.display import to_expression
+from .field.display import to_expression, to_term
+from .field.elements import Element
 from .field.evaluation.samples import base_point
-from .field.terms import sage_symbol
+from .field.terms import Term, sage_symbol, to_sage
 from .geometry.manifolds import unsimplified
+from .geometry.phase_space import PhaseSpace
 from .geometry.space import signature
-from .geometry.tensors import poisson_bracket
+from .integrals.wider.ambient import Ambient
+from .integrals.wider.search import Search
+from .integrals.wider.summary import Summary
 from .printing.heading import heading
 from .printing.report import Line
+from .reading.natural import read_term
 from .reading.source import Source, chart_domain, read_expression
 from .reading.systems import read_source, source_of_metric, with_parameters
+from .reading.wider.brackets import rows_of
+from .reading.wider.spaces import Chart, frozen, reduced
 from .results.context import Context, to_matrix
+from .results.integrals.first_integrals import FirstIntegrals
+from .results.integrals.polynomial_space import whole_number
 from .results.questions.drawings import Drawings
 from .results.questions.families import FamilyQuestions
 from .results.questions.free_functions import FreeFunctionQuestions
@@ -25,9 +34,23 @@ from .results.questions.l_tensors import LTensorQuestions
 from .results.questions.orbits import OrbitQuestions
 from .results.questions.separation import SeparationQuestions
 from .results.questions.symmetries import SymmetryQuestions
+from .results.separation import Separation
 from .results.storage import Result, remembered
+from .results.wider.integrals import ALL, INVARIANT, WiderIntegrals
+from .results.wider.separation import ConstrainedSeparation
 from .runtime.control import exclusive, time_limit
 from .runtime.errors import InputError, UndecidedError
+from .runtime.sage import Expression
+
+if TYPE_CHECKING:
+    from sage.manifolds.differentiable.diff_form import DiffForm
+    from sage.manifolds.differentiable.manifold import DifferentiableManifold
+    from sage.manifolds.differentiable.metric import PseudoRiemannianMetric
+
+
+Formula = str | int | Expression  # or an expression of sympy, or any other number
+Names = str | Iterable[str | Expression] | None
+Relations = str | Expression | Iterable[str | Expression] | None
 
 
 def _components(g: Any, potential: Any, chart: Any) -> tuple[list[list[Any]], Any]:
@@ -40,12 +63,18 @@ def _components(g: Any, potential: Any, chart: Any) -> tuple[list[list[Any]], An
         raise InputError(f"the metric and the potential need components in {chart}: {error}") from None
 
 
-def _rows(g: Any) -> list[list[Any]]:
-    """The rows of a matrix of Sage, sympy or NumPy, or of a list."""
-    rows = g.tolist() if hasattr(g, "tolist") else [list(row) for row in g.rows()] if hasattr(g, "nrows") else g
-    if not isinstance(rows, list | tuple) or not all(isinstance(row, list | tuple) for row in rows):
-        raise InputError(f"expected a metric of a Sage manifold, a matrix or a list of rows, not {type(g).__name__}")
-    return [list(row) for row in rows]
+def given_values(values: object, named: Mapping[str, Formula]) -> dict[str, Formula]:
+    """Return the arguments of ``subs`` as one dictionary."""
+    if values is not None and not isinstance(values, Mapping):
+        raise InputError(f"expected a dictionary of values or keywords, as in subs(k=1), not {type(values).__name__}")
+    return {str(name): value for name, value in (values or {}).items()} | dict(named)
+
+
+def operand(given: object, source: Source) -> Term:
+    """Return the term of an expression, or of text in which ``H`` stands for the Hamiltonian."""
+    term = read_expression(given, source.coordinates)
+    is_free = isinstance(given, str) and "H" not in (*source.parameters(), *source.coordinates)
+    return term.replace_symbols({"H": source.term}) if is_free else term
 
 
 class NaturalHamiltonian(
@@ -70,6 +99,11 @@ class NaturalHamiltonian(
     - ``coordinates``, ``momenta`` -- symbols or names; if left out, they are paired by name, as
       ``q1`` with ``p1``, and ``x`` with ``p_x`` or ``px``
     - ``domain`` -- inequalities such as ``["r > 0", "0 < theta < pi"]``, which settle signs
+    - ``time`` -- the name of the time. Without it, ``t`` is the time in a Lagrangian, if the header lists it as in
+      ``H(x, p_x, t) = ...``, or if `H` has the term ``+ p_t``.
+    - ``constraints`` -- equations among the coordinates, such as ``"x^2 + y^2 + z^2 = 1"``. They may also follow a
+      Lagrangian or a line element. The momentum ``p_x`` is then `\partial L/\partial \dot x` on the constraints.
+    - ``timeout`` -- seconds for reading and checking the input, after which ``UndecidedError`` is raised
 
     Every other symbol is a generic real parameter, and every other function name an arbitrary function.
 
@@ -95,13 +129,13 @@ class NaturalHamiltonian(
     @exclusive
     def __init__(
         self,
-        hamiltonian: Any,
-        coordinates: Any = None,
-        momenta: Any = None,
-        domain: Any = None,
+        hamiltonian: Formula,
+        coordinates: Names = None,
+        momenta: Names = None,
+        domain: Relations = None,
         *,
-        time: Any = None,
-        constraints: Any = None,
+        time: str | Expression | None = None,
+        constraints: Relations = None,
         timeout: float | None = None,
     ) -> None:
         with time_limit(timeout):
@@ -115,7 +149,7 @@ class NaturalHamiltonian(
     @cached_property
     def _frozen(self) -> Context:
         """The system without its constraints, at one instant."""
-        return Context(self._source._replace(time=None, constraints=()), self._chart)
+        return Context(frozen(self._source), self._chart)
 
     @cached_property
     def _context(self) -> Context:  # type: ignore[override]
@@ -133,17 +167,25 @@ class NaturalHamiltonian(
             )
         return self._frozen
 
+    @cached_property
+    def _ambient(self) -> Ambient:
+        return Ambient(Chart(self._source))
+
+    @cached_property
+    def _in_chart(self) -> "NaturalHamiltonian":
+        return self._restore(self._ambient.chart.tidy_source())
+
     def _check(self) -> None:
         """Build the exact system now, so that bad input is refused at once."""
         try:
-            self._frozen.system  # noqa: B018
+            self._ambient if self._source.constraints else self._frozen.system  # noqa: B018
         except UndecidedError as error:
             raise InputError(str(error)) from None
 
     @classmethod
     @exclusive
     def from_metric(
-        cls, g: Any, potential: Any = 0, chart: Any = None, domain: Any = None, coordinates: Any = None
+        cls, g: object, potential: Any = 0, chart: Any = None, domain: Relations = None, coordinates: Names = None
     ) -> "NaturalHamiltonian":
         r"""
         Return the Hamiltonian `\frac12 g^{ij} p_i p_j + V` of a metric `g_{ij}`.
@@ -181,7 +223,10 @@ class NaturalHamiltonian(
             result._start(source._replace(notes=(*source.notes, *notes)), chart)
             result._known["metric"] = g
         else:
-            rows = _rows(g)
+            if (table := rows_of(g)) is None:
+                kinds = "a metric of a Sage manifold, a matrix or a list of rows"
+                raise InputError(f"expected {kinds}, not {type(g).__name__}")
+            rows = table
             if coordinates is None and isinstance(potential, list | tuple):
                 potential, coordinates = 0, potential
             if coordinates is None and isinstance(chart, list | tuple | str):
@@ -194,7 +239,7 @@ class NaturalHamiltonian(
         result._check()
         return result
 
-    def expr(self) -> Any:
+    def expr(self) -> Expression:
         r"""
         Return the Hamiltonian as a Sage expression.
 
@@ -206,7 +251,7 @@ class NaturalHamiltonian(
         """
         return self._frozen.expression
 
-    def coordinates(self) -> tuple[Any, ...]:
+    def coordinates(self) -> tuple[Expression, ...]:
         r"""
         Return the coordinates.
 
@@ -218,7 +263,7 @@ class NaturalHamiltonian(
         """
         return self._frozen.coordinates
 
-    def momenta(self) -> tuple[Any, ...]:
+    def momenta(self) -> tuple[Expression, ...]:
         r"""
         Return the momenta, in the order of the coordinates.
 
@@ -230,7 +275,7 @@ class NaturalHamiltonian(
         """
         return self._frozen.momenta
 
-    def parameters(self) -> tuple[Any, ...]:
+    def parameters(self) -> tuple[Expression, ...]:
         r"""
         Return all other symbols.
 
@@ -243,7 +288,7 @@ class NaturalHamiltonian(
         return tuple(map(sage_symbol, self._source.parameters()))
 
     @exclusive
-    def domain(self) -> list[Any]:
+    def domain(self) -> list[Expression]:
         r"""
         Return the stated inequalities, as a list of Sage relations.
 
@@ -268,7 +313,7 @@ class NaturalHamiltonian(
         return list(self._source.notes)
 
     @exclusive
-    def subs(self, values: Any = None, **named: Any) -> "NaturalHamiltonian":
+    def subs(self, values: Mapping[str | Expression, Formula] | None = None, **named: Formula) -> "NaturalHamiltonian":
         r"""
         Return the Hamiltonian with values in place of some parameters.
 
@@ -290,17 +335,92 @@ class NaturalHamiltonian(
             ...
             InputError: x is not a parameter; the parameters are a, b
         """
-        if values is not None and not isinstance(values, Mapping):
-            raise InputError(
-                f"expected a dictionary of values or keywords, as in subs(k=1), not {type(values).__name__}"
-            )
-        given = {str(name): value for name, value in (values or {}).items()} | named
         result = type(self).__new__(type(self))
-        result._start(with_parameters(self._source, given), self._chart)
+        result._start(with_parameters(self._source, given_values(values, named)), self._chart)
+        if self._source.constraints:
+            result._check()
         return result
 
+    @exclusive
+    def reduce(self, **momenta: Formula) -> "NaturalHamiltonian":
+        r"""
+        Return the Hamiltonian with fewer degrees of freedom in which some conserved momenta have values.
+
+        Without arguments, solve the constraints. The coordinates that remain have the momenta ``P_x``.
+
+        INPUT:
+
+        - ``momenta`` -- a number or a constant symbol for each momentum of an ignorable coordinate
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian, catalog
+            sage: catalog.spherical_pendulum().reduce(p_phi="L").potential()
+            g*cos(theta) + 1/2*L^2/sin(theta)^2
+            sage: catalog.spherical_pendulum().reduce(p_theta=0)
+            Traceback (most recent call last):
+            ...
+            InputError: theta is not ignorable, so p_theta is not conserved; type reduce(p_phi=0) or give it a symbol
+            sage: catalog.constrained_neumann(2).reduce().momenta()
+            (P_x1, P_x2)
+        """
+        if self._source.constraints and not momenta:
+            return self._in_chart
+        result = self._restore(reduced(self._source, momenta))
+        result._check()
+        return result
+
+    @exclusive
+    def first_integrals(  # type: ignore[override]
+        self, degree: int, invariant: bool = False, timeout: float | None = None
+    ) -> FirstIntegrals | WiderIntegrals:
+        r"""
+        Return all conserved functions `F` that are polynomials of at most this degree in the momenta.
+
+        With a time they solve `\partial F/\partial t + \{F, H\} = 0`. Two that agree on the constraints are one.
+
+        INPUT:
+
+        - ``degree`` -- a whole number from 1 to 16
+        - ``invariant`` -- keep only the integrals that are free of the chart's ignorable coordinates
+        - ``timeout`` -- seconds, after which the degrees that are done are returned, with the bound so far
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian, catalog
+            sage: integrals = catalog.periodic_toda(3).first_integrals(3)
+            sage: integrals.dimension(), integrals.is_complete(), len(integrals.commuting())
+            (6, True, 3)
+            sage: NaturalHamiltonian("p_x^2/2", time="t").first_integrals(1).basis()
+            [p_x, p_x*t - x]
+        """
+        source, degree, kind = self._source, whole_number(degree, "degree"), INVARIANT if invariant else ALL
+        if not source.time and not source.constraints:
+            return super().first_integrals(degree, invariant, timeout)
+
+        def summaries() -> Iterator[Summary]:
+            search = Search(source, self._ambient if source.constraints else None, bool(invariant))
+            search.integrals.check_size(degree)
+            yield from search.summaries(degree)
+
+        return WiderIntegrals._search(source, degree, kind, summaries(), timeout)
+
+    @exclusive
+    def separate(  # type: ignore[override]
+        self, timeout: float | None = None, *, orthogonal: bool = False, energy: Formula | None = None
+    ) -> Separation | ConstrainedSeparation:
+        if not self._source.constraints:
+            return super().separate(timeout, orthogonal=orthogonal, energy=energy)
+        level = None if energy is None else read_expression(energy, self._source.coordinates)
+        if level and (inside := set(level.symbols()) & {*self._source.coordinates, *self._source.momenta}):
+            raise InputError(f"the energy must be a constant, and {min(inside)} is a variable")
+        inner = self._in_chart.separate(timeout, orthogonal=orthogonal, energy=energy)
+        return ConstrainedSeparation(self._ambient, inner, level, timeout)
+
+    separate.__doc__ = SeparationQuestions.separate.__doc__
+
     @remembered
-    def metric(self) -> Any:
+    def metric(self) -> "PseudoRiemannianMetric":
         r"""
         Return the metric `g` as a Sage metric. For `H = p_1^2 + p_2^2` it is half the Euclidean one.
 
@@ -316,7 +436,7 @@ class NaturalHamiltonian(
         return self._context.cotangent.metric(to_matrix(space.metric), negative)
 
     @remembered
-    def potential(self) -> Any:
+    def potential(self) -> Expression:
         r"""
         Return the part `V` of the Hamiltonian that holds no momentum, as a Sage expression.
 
@@ -329,7 +449,7 @@ class NaturalHamiltonian(
         return self._context.potential
 
     @remembered
-    def vector_potential(self) -> Any:
+    def vector_potential(self) -> "DiffForm":
         r"""
         Return the one-form `A` with `H = \frac12 g^{ij} (p_i - A_i) (p_j - A_j) + \Phi`.
 
@@ -344,7 +464,7 @@ class NaturalHamiltonian(
         return self._form(1, "A", {(i,): entry for i, entry in enumerate(self._context.system.vector_potential)})
 
     @remembered
-    def magnetic_field(self) -> Any:
+    def magnetic_field(self) -> "DiffForm":
         r"""
         Return the two-form `F = dA`, where `A` is the :meth:`vector_potential`.
 
@@ -360,7 +480,7 @@ class NaturalHamiltonian(
         field = self._context.system.magnetic_field
         return self._form(2, "F", {(i, j): field[i][j] for i, j in itertools.combinations(range(len(field)), 2)})
 
-    def _form(self, degree: int, name: str, entries: Mapping[tuple[int, ...], Any]) -> Any:
+    def _form(self, degree: int, name: str, entries: Mapping[tuple[int, ...], Element]) -> "DiffForm":
         """A differential form with exact components, indexed from 0."""
         cotangent = self._context.cotangent
         chart = cotangent.chart
@@ -373,7 +493,7 @@ class NaturalHamiltonian(
         return form
 
     @remembered
-    def phase_space(self) -> Any:
+    def phase_space(self) -> "DifferentiableManifold":
         r"""
         Return the Sage manifold `T^*Q`, whose default chart is `(q, p)`.
 
@@ -386,9 +506,11 @@ class NaturalHamiltonian(
         return self._context.cotangent.phase_chart.manifold()
 
     @exclusive
-    def poisson_bracket(self, f: Any, g: Any) -> Any:
+    def poisson_bracket(self, f: "Formula | NaturalHamiltonian", g: "Formula | NaturalHamiltonian") -> Expression:
         r"""
         Return `\{f, g\} = f_q g_p - f_p g_q` in normal form, so that a zero bracket is ``0``.
+
+        With constraints it is Dirac's bracket.
 
         INPUT:
 
@@ -402,17 +524,14 @@ class NaturalHamiltonian(
             sage: H.poisson_bracket("x", "p_x"), H.poisson_bracket("x*p_y - y*p_x", H)
             (1, 0)
         """
-        context = self._context
-        return to_expression(poisson_bracket(context.system, *(context.element(self._operand(x)) for x in (f, g))))
-
-    def _operand(self, given: Any) -> Any:
-        """The term of a Hamiltonian, or of text in which ``H`` stands for this one."""
-        source = self._source
-        if isinstance(given, NaturalHamiltonian):
-            return given._source.term
-        if isinstance(given, str) and "H" not in (*source.term.symbols(), *source.coordinates):
-            return read_expression(given, source.coordinates).replace_symbols({"H": source.term})
-        return given
+        source, system = self._source, self._frozen.system
+        terms = (x._source.term if isinstance(x, NaturalHamiltonian) else operand(x, source) for x in (f, g))
+        if not source.constraints:
+            space = PhaseSpace.canonical(system.space.coordinates, system.momenta, system.space.field.zero)
+            return to_expression(space.bracket(*map(self._frozen.element, terms)))
+        ambient = Ambient(Chart(source))  # what the operands need to be real must not narrow this system's domain
+        space = ambient.chart.space
+        return to_sage(ambient.short(to_term(space.bracket(*(read_term(space.field, term) for term in terms)))))
 
     def _lines(self) -> list[Line]:
         return heading(self._source)

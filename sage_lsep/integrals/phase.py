@@ -11,6 +11,7 @@ from ..geometry.space import System
 Exponents = tuple[int, ...]
 Polynomial = dict[Exponents, Element]  # no coefficient is zero
 LARGEST_CLEARED = 9
+LONGEST_SHORTENED = 40  # terms; each step of the search costs the square of this
 
 
 def unit(n: int, *positions: int) -> Exponents:
@@ -68,6 +69,27 @@ def remainder(polynomial: Polynomial, divisors: Sequence[Polynomial]) -> Polynom
         shares = [{tuple(a - b for a, b in zip(e, tops[k])): -polynomial[e] / divisors[k][tops[k]]} for e, k in steps]
         multiples = [product(share, divisors[k]) for share, (_, k) in zip(shares, steps)]
         polynomial = combination(itertools.repeat(polynomial[steps[0][0]].field.one), [polynomial, *multiples])
+    return polynomial
+
+
+def shortest(polynomial: Polynomial, known: Sequence[Polynomial], with_multiples: bool = False) -> Polynomial:
+    """Take off constant multiples of ``known``, or their multiples by any term, for as long as that shortens it."""
+
+    def size(f: Polynomial) -> int:
+        return sum(c.size() + 1 for c in f.values())
+
+    def steps(f: Polynomial) -> Iterator[Polynomial]:
+        for other, e in itertools.product(known, f):
+            for own in other if with_multiples else other.keys() & {e}:
+                if min(shift := tuple(a - b for a, b in zip(e, own))) >= 0:
+                    multiple = product({shift: f[e] / other[own]}, other)
+                    yield combination([f[e].field.one, -f[e].field.one], [f, multiple])
+
+    while len(polynomial) <= LONGEST_SHORTENED:
+        best = min(steps(polynomial), key=size, default=polynomial)
+        if size(best) >= size(polynomial):
+            break
+        polynomial = best
     return polynomial
 
 

@@ -1,0 +1,160 @@
+"""Constraints are solved for some of the variables, as a graph over the others."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...field.convert import read_into_field
+from ...field.display import to_term
+from ...field.elements import Element, Field
+from ...field.evaluation.samples import base_point, is_nonzero
+from ...field.factoring import distinct_factors
+from ...field.linear import Vector
+from ...field.terms import Term, number
+from ...runtime.errors import InputError, SignError, UndecidedError, UndefinedError
+from ..definitions import symbol
+from ..equations import sides
+from ..functions import power
+from ..natural import read_term, state_domain
+from ..source import Source
+from ..text.syntax import Inequality
+from ..tidy import negative, product, substituted, total
+
+NO_POINT = (
+    "the constraints have no real point in the domain around which they form a smooth surface; "
+    "check their signs, and type a single point or line as one linear equation for each coordinate that is fixed"
+)
+
+
+class Graph(NamedTuple):
+    """A piece of the constraints: ``values`` give some variables in the others, where ``domain`` holds."""
+
+    values: dict[str, Term]
+    domain: list[Inequality]
+    sheets: tuple[Term, ...] = ()  # positive on this piece, and negative on the other branch of one of its roots
+
+    def with_value(self, name: str, value: Term, positive: list[Term], sheets: list[Term]) -> "Graph":
+        """Return the piece on which one more variable is given."""
+        image = {name: value}
+        domain = [(substituted(a, image), substituted(b, image), strict) for a, b, strict in self.domain]
+        values = {other: substituted(term, image) for other, term in self.values.items()} | image
+        return Graph(values, domain + [(term, number(0), True) for term in positive], (*self.sheets, *sheets))
+
+
+def shown(constraint: Term) -> str:
+    """Return a constraint as it was typed."""
+    return "{} = {}".format(*sides(constraint))
+
+
+def on_graph(source: Source, graph: Graph, terms: list[Term]) -> tuple[Field, Vector]:
+    """Return a new field for the free variables, and the values of ``terms`` in it."""
+    free = [name for name in source.coordinates if name not in graph.values]
+
+    def read(field: Field) -> tuple[Field, Vector]:
+        state_domain(field, graph.domain)
+        return field, [read_term(field, term.replace_symbols(graph.values)) for term in terms]
+
+    return read_into_field(lambda: Field(free, source.parameters()), read)
+
+
+def _equation(field: Field, function: Element, typed: Term) -> Element:
+    """The one factor of a constraint that can vanish."""
+    if not is_nonzero(function):
+        raise InputError(f"the constraints are dependent: {shown(typed)} follows from the others, so leave it out")
+    parts = [f for f in distinct_factors([function.numerator()]) if any(map(f.depends_on, field.coordinates))]
+    if not parts:
+        raise UndefinedError(NO_POINT)
+    if len(parts) > 1:
+        pieces = " and ".join(f"{to_term(f)} = 0" for f in parts)
+        raise InputError(f"the constraint {shown(typed)} falls into the pieces {pieces}; type the one that you mean")
+    return parts[0]
+
+
+def _powers(function: Element, x: Element) -> tuple[int, Vector] | None:
+    """An exponent ``m`` and the coefficients, if the function is of the first or second degree in ``x^m``."""
+    (letter,) = x.generators()
+    if not function.depends_on(x) or any(g.args and x.field.element(g).depends_on(x) for g in function.generators()):
+        return None
+    parts = function.coefficients(letter)
+    steps = (m for m in (len(parts) - 1, (len(parts) - 1) // 2) if m and not (len(parts) - 1) % m)
+    return next(((m, parts[::m]) for m in steps if not any(c for k, c in enumerate(parts) if k % m)), None)
+
+
+def _roots(name: str, m: int, parts: Vector) -> Iterator[tuple[Term, list[Term], list[Term]]]:
+    """Yield each branch of the variable, with what must be positive for it to be real, and what tells it apart."""
+    middle = -parts[-2] / (parts[-1] * (len(parts) - 1))
+    options: list[tuple[Term, list[Term], list[Term]]] = [(to_term(middle), [], [])]
+    if len(parts) == 3:
+        radicand = to_term(middle**2 - parts[0] / parts[2])
+        root, offset = power(radicand, Fraction(1, 2)), total([power(symbol(name), m), to_term(-middle)])
+        options = [
+            (total([to_term(middle), product(number(s), root)]), [radicand], [product(number(s), offset)])
+            for s in (1, -1)
+        ]
+    for value, positive, sheets in options:
+        for s in (1, -1) if m > 1 else ():
+            radicand = negative(value) if s < 0 and m % 2 else value
+            root = product(number(s), power(radicand, Fraction(1, m)))
+            yield root, [*positive, radicand], [*sheets, product(number(s), symbol(name))]
+        yield from [(value, positive, sheets)] * (m == 1)
+
+
+def _branches(source: Source, graph: Graph, pending: list[Term]) -> Iterator[Graph]:
+    """Solve the easiest constraint for its best variable, and go on with the others on each branch."""
+    field, functions = on_graph(source, graph, pending)
+    free = dict(zip((name for name in source.coordinates if name not in graph.values), field.coordinates))
+    in_potential = {name for term in source.term.summands() for name in term.symbols()}
+    options = []
+    for typed, function in zip(pending, functions):
+        equation = _equation(field, function, typed)
+        held = sum(map(equation.depends_on, free.values()))
+        for is_norm, candidate in enumerate((equation, equation.norm())):
+            for position, (name, x) in enumerate(free.items()):
+                if found := _powers(candidate, x):
+                    degree, is_varying = found[0] * (len(found[1]) - 1), not found[1][-1].is_constant()
+                    # On a curve, a coordinate that the potential lacks leaves no root in the equation of motion.
+                    rank = (is_norm, degree, held, is_varying, held == 2 and name in in_potential, -position)
+                    options.append((rank, typed, name, found))
+    if not options:
+        raise InputError(
+            f"the constraint {shown(pending[0])} could not be solved for a coordinate: "
+            "type it as z = f(x, y), or so that it is at most quadratic in one coordinate or in a power of it"
+        )
+    _, typed, name, (m, parts) = min(options, key=lambda option: option[0])
+    rest = list(pending)
+    rest.remove(typed)
+    for value, positive, sheets in _roots(name, m, parts):
+        smaller = graph.with_value(name, value, positive, sheets)
+        if len(smaller.values) == len(source.coordinates):
+            if rest:  # one of them is dependent, or contradicts the others
+                _equation(field, read_term(field, rest[0].replace_symbols(smaller.values)), rest[0])
+            raise InputError("the constraints leave no degree of freedom: there must be fewer of them than coordinates")
+        try:
+            own, (left,) = on_graph(source, smaller, [typed])
+            base_point(own)
+        except SignError:
+            raise
+        except (InputError, UndecidedError):  # this branch is not real, or lies outside the domain
+            continue
+        if not is_nonzero(left):
+            yield from _branches(source, smaller, rest) if rest else [smaller]
+
+
+def solved(source: Source) -> Graph:
+    """Return a piece of the constraints that holds real points of the domain."""
+    whole = Graph({}, source.domain)
+    found = next(_branches(source, whole, list(source.constraints)), None) if source.constraints else whole
+    if found is None:
+        raise UndefinedError(NO_POINT)
+    return found
+
+
+def equations_of(source: Source, field: Field) -> Vector:
+    """Return the constraints in a field, each without denominators and repeated factors."""
+    functions = [read_term(field, term) for term in source.constraints]
+    return [_equation(field, function, term) for function, term in zip(functions, source.constraints)]
+
+
+def restricted(field: Field, values: Mapping[str, Term], function: Element) -> Element:
+    """Return a function of all the variables as one of the free ones, in the field of those."""
+    return read_term(field, to_term(function).replace_symbols(values))
