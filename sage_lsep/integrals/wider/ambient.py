@@ -111,13 +111,13 @@ class Ambient:
 
     @cached_property
     def _letters(self) -> tuple[list[Candidate], list[Candidate]]:
-        """The coordinates; and the angular momenta, followed by the momenta."""
+        """The coordinates; and the momenta, followed by the angular momenta."""
         stated, system = self.chart.stated, self.chart.system
         q, p = (list(map(symbol, names)) for names in (stated.coordinates, stated.momenta))
         pairs = itertools.combinations(range(len(q)), 2)
         turning = [total([product(q[i], p[j]), negative(product(q[j], p[i]))]) for i, j in pairs]
         places, momenta = (
-            [(f, phase.from_element(system, self.chart.restrict(f))) for f in own] for own in (q, turning + p)
+            [(f, phase.from_element(system, self.chart.restrict(f))) for f in own] for own in (q, p + turning)
         )
         return places, momenta
 

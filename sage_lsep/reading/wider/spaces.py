@@ -9,7 +9,8 @@ from typing import Any
 from ...field.display import to_term
 from ...field.elements import Element
 from ...field.evaluation.samples import is_nonzero
-from ...field.linear import Matrix, apply, inverse
+from ...field.evaluation.signs import open_condition, sign
+from ...field.linear import Echelon, Matrix, apply, inverse, sparse
 from ...field.terms import Term, number, to_sage
 from ...geometry.phase_space import PhaseSpace
 from ...geometry.space import Space, System
@@ -50,6 +51,15 @@ def extended_system(source: Source) -> System:
     return System(singular, padded.momenta, padded.potential, drift)
 
 
+def _open_signs(system: System) -> list[Term]:
+    """What must be positive for the metric to be definite, and is not proved to be."""
+    echelon = Echelon(system.space.field, map(sparse, system.space.cometric), leftmost=True)
+    if list(echelon.rows) != list(system.space.indices):
+        return [number(-1)]
+    ratios = (pivot / echelon.divisors[0] for pivot in echelon.divisors)
+    return [to_term(open_condition(ratio)) for ratio in ratios if sign(ratio) <= 0]
+
+
 class Chart:
     """The constraints solved. ``source`` is the Hamiltonian in the free coordinates and their own momenta.
 
@@ -59,7 +69,7 @@ class Chart:
 
     def __init__(self, stated: Source, graph: Graph | None = None) -> None:
         self.stated, self.graph = stated, graph or solved(stated)
-        system = build_system(frozen(stated))
+        self._free_system = system = build_system(frozen(stated))
         field, q, p = system.space.field, system.space.coordinates, system.momenta
         time = field.symbol(stated.time) if stated.time else None
         self.free_space = PhaseSpace.canonical(q, p, read_term(field, stated.term), time)
@@ -92,7 +102,10 @@ class Chart:
             for i, j in itertools.combinations_with_replacement(range(len(p)), 2)
         ]
         terms += [product(to_term(entry), own) for entry, own in zip(system.drift, p)]
-        return self.source._replace(term=tidied(total([*terms, *map(to_term, system.potential)])))
+        term = tidied(total([*terms, *map(to_term, system.potential)]))
+        # A definite metric stays so on the constraints, which the chart's formulas may not show.
+        implied = [] if self.stated.time or _open_signs(self._free_system) else _open_signs(system)
+        return self.source._replace(term=term, domain=self.source.domain + [(f, number(0), True) for f in implied])
 
     @cached_property
     def _inverse(self) -> list[list[Term]]:
