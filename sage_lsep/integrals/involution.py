@@ -63,7 +63,7 @@ class Involution:
     def most_independent(self) -> int:
         """Return a proved upper bound for the number of independent ones among H and the generators."""
         found, n = len(self.with_energy), self.integrals.n
-        holds_energy = self.degree > 1 and self.integrals.conservation.energy is None
+        holds_energy = self.degree > 1 and self.integrals.conservation.holds_hamiltonian
         if found == min(len(self.generators) + (not holds_energy), 2 * n - 1):
             return found
         # Each independent integral that commutes with all of them takes one more dimension away.
@@ -143,7 +143,7 @@ class Involution:
                 blocks.append(numbers.reduced(numpy.array([sum(own) for own in terms])).T)
             return numpy.concatenate(blocks)
 
-        kernel = numbers.null_vectors(*sampler.stable_rows(len(words) + 1, measure))
+        kernel = numbers.null_vectors(*sampler.stable_rows(len(words) + 1, measure, 2 * self.degree))
         for support in sorted((numbers.support(column) for column in kernel.T), key=len):
             if len(support) > 1:
                 polynomials = [self.integrals.expand(words[k]) for k in support]

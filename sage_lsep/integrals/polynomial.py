@@ -160,13 +160,13 @@ class Integrals:
         system = conservation.equations(monomials)
         if not system.variables:
             return Part(system, degree, kept, len(kept))
-        # Once an integral has no closed form, its products have none, and a long search cannot meet the bound.
-        methods = ("ansatz", "desolve") if self.levels[-1].is_complete else ()
+        # The products of an integral that was not found are missing too, so a long search cannot meet the bound.
+        methods = engine.METHODS if self.levels[-1].is_complete else ()
         solved = engine.solve(system, len(kept), known, methods, lambda bound: self.pending.update({grade: bound}))
         found = [phase.primitive({e: c for e, c in zip(monomials, section) if c}) for section in solved.found]
         if found and conservation.energy is None and len(kept) <= MOST_KNOWN:
             found = [phase.primitive(simplest(f, list(map(self.expand, kept)))) for f in found]
-        for polynomial in sorted(found, key=lambda f: (len(f), sorted(f))):
+        for polynomial in conservation.preferred(found, list(map(self.expand, kept))) if found else ():
             kept.append(self._adjoin(Generator(polynomial, degree, grade)))
         return Part(system, degree, kept, solved.bound, solved.is_exact, solved.reason)
 
@@ -180,14 +180,10 @@ class Integrals:
     def _evident(self, degree: int) -> list[Generator]:
         """The momenta of the ignorable coordinates, and the Hamiltonian."""
         conservation = self.conservation
-        if degree == 1:
-            momenta = [unit(self.n, k) for k in conservation.ignorable]
-            return [Generator({e: self.field.one}, 1, conservation.grade(e)) for e in momenta]
-        if degree > 2 or conservation.energy is not None:
-            return []
-        whole = conservation.hamiltonian
-        varying = {e: c for e, c in whole.items() if any(e) or not c.is_constant()}
-        return [Generator(varying, 2, conservation.grade(max(whole, key=sum)), len(varying) == len(whole))]
+        return [
+            Generator(f, degree, conservation.grade(max(f, key=sum)), degree == 2 and f == conservation.hamiltonian)
+            for f in conservation.evident(degree)
+        ]
 
     def _independent(self, words: Sequence[Word], evident: Sequence[Generator], degree: int, width: int) -> list[int]:
         """The positions of linearly independent members among the products and then ``evident``."""
@@ -205,4 +201,4 @@ class Integrals:
             columns = [batch.monomial(factors, [word.count(k) for k in used]) for word in words]
             return numpy.array([*columns, *map(batch.values, extra)]).T
 
-        return sampler.stable_rows(min(width, len(words) + len(extra)) + 1, measure)[0]
+        return sampler.stable_rows(min(width, len(words) + len(extra)) + 1, measure, degree)[0]

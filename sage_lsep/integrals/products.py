@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy
 
 from ..field.elements import Element
-from ..field.linear import Vector, relations
+from ..field.evaluation.samples import may_hide_constants
+from ..field.linear import Echelon, Matrix, Vector, flatten, relations, sparse, transpose
 from ..runtime.control import counted
 from ..runtime.errors import UndecidedError
 from . import phase
@@ -27,6 +28,15 @@ class Bracket(NamedTuple):
     pair: tuple[int, int]
     degree: int
     value: Sum | None
+
+
+def _relations_by_derivatives(vectors: Matrix, coordinates: Vector) -> Matrix:
+    """The relations whose weights have no derivatives. These may be such constants as a Wronskian."""
+    echelon, kept = Echelon(coordinates[0].field), list[Vector]()
+    derived = ([entry.diff(x) for entry in row] for row in kept for x in coordinates)
+    for row in itertools.chain(transpose(vectors), derived):
+        kept += [row] * echelon.add(sparse(row))
+    return echelon.kernel(len(vectors))
 
 
 class Products:
@@ -74,14 +84,16 @@ class Products:
         width = len(words) + len(others)
         highest = max([*map(self.weight, words), *map(phase.degree_of, others)])
         in_one_place = min(math.comb(n + highest, n), width)
-        pivots, rows = self.sampler.stable_rows(in_one_place + 1, measure)
+        pivots, rows = self.sampler.stable_rows(in_one_place + 1, measure, highest)
         free = sorted(set(range(width)) - set(pivots))
         return {k: [pivots[i] for i in numbers.support(rows[: len(pivots), k])] for k in free}
 
     def combining(self, words: Sequence[Word], target: Polynomial) -> Sum:
         """Return the combination of ``words`` that equals ``target``, which their values have shown to exist."""
         polynomials = [*map(self.expand, words), target]
-        for weights in relations(phase.as_vectors([[f] for f in polynomials], self.field.zero))[-1:]:
+        vectors = phase.as_vectors([[f] for f in polynomials], self.field.zero)
+        is_hidden = may_hide_constants(self.field.support(flatten(vectors)))
+        for weights in (_relations_by_derivatives(vectors, self.coordinates) if is_hidden else relations(vectors))[-1:]:
             if weights[-1] and phase.is_zero(phase.combination(weights, polynomials)):
                 return {word: -weight / weights[-1] for word, weight in zip(words, weights) if weight}
         raise UndecidedError("a relation that holds at the sample points could not be verified")

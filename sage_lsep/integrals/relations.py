@@ -13,8 +13,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
+from ..field.evaluation.independence import are_independent, modular_points
+from ..field.evaluation.points import ModularPoint
 from ..field.linear import primitive_factor
-from ..pde.points import ResidueSite, closure, is_faithful, residue_sites
 from ..runtime import worker
 from ..runtime.control import counted, stage
 from ..runtime.errors import UndecidedError
@@ -72,11 +73,11 @@ class Relations:
     def _leading_words(self, words: Sequence[Word], weight: int) -> set[Word]:
         """The first of ``words`` in each combination of multiples of the known relations."""
         products, sampler, place = self.products, self.products.sampler, {word: k for k, word in enumerate(words)}
-        site = next(sampler.batches(1, lambda batch: batch.sites[0]))
+        point = next(sampler.batches(1, lambda batch: batch.points[0]))
         rows = []
         for relation in self.found:
             try:
-                values = sampler.numbers.array(list(map(site, relation.values())))
+                values = sampler.numbers.array(list(map(point, relation.values())))
             except ZeroDivisionError:
                 raise UndecidedError("a coefficient of a relation has no value at the sample point") from None
             for factor in products.words(weight - max(map(products.weight, relation))):
@@ -87,26 +88,26 @@ class Relations:
     def _is_everything(self, excess: int, proof: Callable[..., bool]) -> bool:
         stage("proving that there are no other relations")
         products, field = self.products, self.products.field
-        constants = closure((c for relation in self.found for c in relation.values()), [])
-        if not is_faithful(field, constants):
+        constants = field.support(c for relation in self.found for c in relation.values())
+        if not are_independent(constants):
             raise UndecidedError("the constants in the relations are not proved independent")
-        mask = constants | closure((c for f in products.generators for c in f.values()), [])
-        for site in itertools.islice(residue_sites(field, mask, "relations"), MOST_POINTS):
+        support = constants | field.support(c for f in products.generators for c in f.values())
+        for point in itertools.islice(modular_points(support, "relations"), MOST_POINTS):
             with suppress(ZeroDivisionError):
-                reduced = [{word: site(c) for word, c in relation.items()} for relation in self.found]
+                reduced = [{word: point(c) for word, c in relation.items()} for relation in self.found]
                 keeps_terms = all(all(relation.values()) for relation in reduced)
-                if keeps_terms and self._jacobian_rank(reduced, site) == excess:
-                    arguments = site.numbers.prime, products.degrees, reduced
+                if keeps_terms and self._jacobian_rank(reduced, point) == excess:
+                    arguments = point.numbers.prime, products.degrees, reduced
                     return worker.call(proof, *arguments, seconds=SECONDS_FOR_PRIMALITY)
         return False
 
-    def _jacobian_rank(self, relations: Sequence[dict[Word, int]], site: ResidueSite) -> int:
+    def _jacobian_rank(self, relations: Sequence[dict[Word, int]], point: ModularPoint) -> int:
         """The rank at the values that the generators take at one point of the phase space."""
-        batch = Batch(self.products.coordinates, [site], 1, 0)
+        batch = Batch(self.products.coordinates, [point], 1, 0)
         point = [int(batch.values(f)[0]) for f in self.products.generators]
         rows: list[list[Any]] = [[0] * self.count for _ in relations]
         for row, relation in zip(rows, relations):
             for word, c in relation.items():
                 for i, k in enumerate(word):
-                    row[k] = (row[k] + c * math.prod(point[j] for j in word[:i] + word[i + 1 :])) % site.numbers.prime
-        return len(site.numbers.pivots(site.numbers.array(rows)))
+                    row[k] = (row[k] + c * math.prod(point[j] for j in word[:i] + word[i + 1 :])) % point.numbers.prime
+        return len(point.numbers.pivots(point.numbers.array(rows)))

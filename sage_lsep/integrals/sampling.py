@@ -8,35 +8,50 @@ from typing import Any
 
 import numpy
 
+from ..field.elements import Element
+from ..field.evaluation.independence import closure, neighbours, proving_point
+from ..field.evaluation.points import SamplePoint
+from ..field.evaluation.samples import may_hide_constants
 from ..field.linear import Vector
-from ..pde.points import Site, closure, neighbours, proving_site
-from .phase import Polynomial, by_coordinate, by_momentum
+from ..pde.series import Expansion
+from ..runtime.errors import UndecidedError
+from .phase import Polynomial, by_coordinate, by_momentum, unit
 
 PLACES_IN_A_BATCH = 2
+MOST_BATCHES = 10_000  # each adds to a rank, or meets a pole by a rare accident
 
 
 class Sampler:
     """Batches of points for functions that are built like ``polynomials``. The constants are the same in all."""
 
     def __init__(self, coordinates: Vector, polynomials: Sequence[Polynomial]) -> None:
-        self.coordinates = coordinates
-        self._mask = closure([c for f in polynomials for c in f.values()], coordinates)
-        self._site = proving_site(coordinates[0].field, self._mask)
-        self.numbers = self._site.numbers
+        self.coordinates, field = coordinates, coordinates[0].field
+        self._support = closure(field, [c for f in polynomials for c in f.values()], coordinates)
+        self._point = proving_point(self._support)
+        self.numbers = self._point.numbers
 
-    def batches(self, count: int, measure: Callable[["Batch"], Any]) -> Iterator[Any]:
-        """Yield ``measure`` of one batch after another. Each has ``count`` momenta at each of its places."""
-        sites = neighbours(self._site, self._mask, sum(x.mask for x in self.coordinates))
-        for seed in itertools.count():
+    def batches(self, count: int, measure: Callable[["Batch"], Any], degree: int = 0) -> Iterator[Any]:
+        """Yield ``measure`` of one batch after another. Each has ``count`` momenta at each of its places.
+
+        Functions defined by equations have unrelated values at two places, so that a constant such as a Wronskian
+        would seem to vary. Then there is one place, with the series that determine integrals of this ``degree``.
+        """
+        points = neighbours(self._point, self._support, self._point.field.support(self.coordinates))
+        expansion = Expansion(self._point, self.coordinates)
+        for seed in range(MOST_BATCHES):
             with suppress(ZeroDivisionError):
-                batch = Batch(self.coordinates, [next(sites) for _ in range(PLACES_IN_A_BATCH)], count, seed)
-                yield measure(batch)
+                if may_hide_constants(self._support):
+                    yield measure(_SeriesBatch(expansion, degree, PLACES_IN_A_BATCH * count, seed))
+                else:
+                    places = list(itertools.islice(points, PLACES_IN_A_BATCH))
+                    yield measure(Batch(self.coordinates, places, count, seed))
+        raise UndecidedError("the integrals have no regular sample point")
 
-    def stable_rows(self, count: int, measure: Callable[["Batch"], Any]) -> tuple[list[int], Any]:
+    def stable_rows(self, count: int, measure: Callable[["Batch"], Any], degree: int) -> tuple[list[int], Any]:
         """Return the echelon form of the rows that ``measure`` gives, once another batch adds nothing."""
         pivots: list[int] = []
         rows = None
-        for new in self.batches(count, measure):
+        for new in self.batches(count, measure, degree):
             before = -1 if rows is None else len(pivots)
             pivots, rows = self.numbers.echelon(new if rows is None else numpy.concatenate([rows[: len(pivots)], new]))
             if len(pivots) in (before, new.shape[1]):
@@ -47,29 +62,35 @@ class Sampler:
 class Batch:
     """Some places, with several momenta at each."""
 
-    def __init__(self, coordinates: Vector, sites: Sequence[Site], count: int, seed: int) -> None:
-        self.coordinates, self.sites, self.count, self.numbers = coordinates, sites, count, sites[0].numbers
-        draw, size = random.Random(seed), count * len(sites)
+    def __init__(self, coordinates: Vector, points: Sequence[SamplePoint], count: int, seed: int) -> None:
+        self.coordinates, self.points, self.count, self.numbers = coordinates, points, count, points[0].numbers
+        draw, size = random.Random(seed), count * len(points)
         self._momenta = [
             self.numbers.array([self.numbers.of(draw.randrange(1, 10**6)) for _ in range(size)]) for _ in coordinates
         ]
         self.ones = self.numbers.array([self.numbers.one] * size)
+
+    def times(self, left: Any, right: Any) -> Any:
+        """Return the product of two arrays of values."""
+        return self.numbers.reduced(left * right)
+
+    def _function(self, function: Element) -> Any:
+        return numpy.repeat(self.numbers.array([point(function) for point in self.points]), self.count)
 
     def monomial(self, factors: Sequence[Any], exponents: Sequence[int]) -> Any:
         """Return a product of powers of arrays of values."""
         result = self.ones
         for factor, exponent in zip(factors, exponents):
             for _ in range(exponent):
-                result = self.numbers.reduced(result * factor)
+                result = self.times(result, factor)
         return result
 
     def values(self, polynomial: Polynomial) -> Any:
         """Return the value at each point."""
         total = self.numbers.zeros(len(self.ones))
         for exponents, coefficient in polynomial.items():
-            weights = numpy.repeat(self.numbers.array([site(coefficient) for site in self.sites]), self.count)
-            total = self.numbers.reduced(total + weights * self.monomial(self._momenta, exponents))
-        return total
+            total = total + self.times(self._function(coefficient), self.monomial(self._momenta, exponents))
+        return self.numbers.reduced(total)
 
     def gradient(self, slopes: Sequence[Polynomial]) -> Any:
         """Return the values of the ``partial_derivatives`` of a polynomial, one row for each."""
@@ -78,7 +99,32 @@ class Batch:
     def bracket(self, first: Any, second: Any) -> Any:
         """Return the Poisson bracket of two gradients."""
         n = len(self.coordinates)
-        return self.numbers.reduced((first[:n] * second[n:] - first[n:] * second[:n]).sum(axis=0))
+        terms = (self.times(first[k], second[n + k]) - self.times(first[n + k], second[k]) for k in range(n))
+        return self.numbers.reduced(sum(terms))
+
+
+class _SeriesBatch(Batch):
+    """One place, and for each choice of momenta the Taylor coefficients along a random line through it."""
+
+    def __init__(self, expansion: Expansion, order: int, count: int, seed: int) -> None:
+        super().__init__(list(expansion.variables), [expansion.point], count, seed)
+        self._expansion, self._order, numbers, table = expansion, order, self.numbers, expansion.monomials
+        lines = Batch(self.coordinates, self.points, count, MOST_BATCHES + seed)
+        exponents = (unit(table.count, *m) for degree in range(order + 1) for m in table.of_degree(degree))
+        self._powers = numpy.array([lines.monomial(lines._momenta, e) for e in exponents])
+        self._starts = [table.up_to(degree - 1) for degree in range(order + 1)]
+        self.ones, *self._momenta = (
+            numpy.concatenate([values, numbers.zeros(order * count)]) for values in (self.ones, *self._momenta)
+        )
+
+    def times(self, left: Any, right: Any) -> Any:
+        left, right = left.reshape(-1, self.count), right.reshape(-1, self.count)
+        parts = [(left[: k + 1] * right[k::-1]).sum(axis=0) for k in range(len(left))]
+        return self.numbers.reduced(numpy.concatenate(parts))
+
+    def _function(self, function: Element) -> Any:
+        terms = self._expansion(function, self._order)[:, None] * self._powers
+        return self.numbers.reduced(numpy.add.reduceat(terms, self._starts).ravel())
 
 
 def partial_derivatives(polynomial: Polynomial, coordinates: Vector) -> list[Polynomial]:

@@ -56,8 +56,7 @@ def _remainders(polynomial: Polynomial, known: Sequence[Polynomial]) -> Iterator
 
 def simplest(polynomial: Polynomial, known: Sequence[Polynomial]) -> Polynomial:
     """Return a multiple of ``polynomial`` plus a combination of ``known``, which are linearly independent."""
-    field = next(iter(polynomial.values())).field
-    has_parameters = any(c.numerator().dependencies() & ~varying_generators(field) for c in polynomial.values())
+    has_parameters = any(g.is_constant() for c in polynomial.values() for g in c.numerator().support())
     if not has_parameters or not any(map(phase.degree_of, known)) or sum(map(_size, (polynomial, *known))) > LARGEST:
         return polynomial
     best = min(_remainders(polynomial, known), key=_size)

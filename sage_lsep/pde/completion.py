@@ -1,19 +1,17 @@
 """A system of finite type as a closed system ``dY = A Y``, by exact elimination. This is what can swell."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
-from ..field.calculus import potential_of
-from ..field.elements import Element
 from ..field.evaluation.samples import Sample
 from ..field.linear import Echelon, Matrix, Row, Vector, apply, dot, flatten, inverse, multiply, pull, sparse, transpose
 from ..runtime.control import counted, stage
 from .connection import Connection
+from .quadratures import potential
 from .system import Derivative, LinearSystem, collected, differentiated
 
 Jet = tuple[int, Derivative]
-Integrate = Callable[[Vector, Vector], Element]
 
 
 class Completion:
@@ -103,11 +101,12 @@ class Quotient:
                 for matrix, drift in zip(self.connection.matrices, self._drift)
             ]
 
-    def lift(self, section: Vector, integrate: Integrate = potential_of) -> Vector:
-        """Return the unknowns for a solution of the quotient. The known solutions enter by quadratures."""
-        rates = [apply(drift, section) for drift in self._drift]
-        weights = [integrate(form, self.connection.coordinates) for form in transpose(rates)]
-        return apply(self.completion.unknowns, pull([*section, *weights], [*self.basis, *self.known]))
+    def solutions(self, method: str) -> Iterator[Vector]:
+        """Yield the unknowns for each solution of the quotient. The known solutions enter by quadratures."""
+        for section in self.connection.integrate(method):
+            rates = [apply(drift, section) for drift in self._drift]
+            weights = [potential(form, self.connection.coordinates, method) for form in transpose(rates)]
+            yield apply(self.completion.unknowns, pull([*section, *weights], [*self.basis, *self.known]))
 
     @cached_property
     def is_closed(self) -> bool:

@@ -2,10 +2,12 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..field.elements import Element
 from ..field.evaluation.samples import Sample, SampleKernel, array
+from ..field.kinds.unknown import fundamental_solutions
 from ..field.linear import (
     Matrix,
     Row,
@@ -20,7 +22,9 @@ from ..field.linear import (
     transpose,
 )
 from ..runtime.control import counted, stage
+from ..runtime.errors import UndecidedError
 from .odes import fundamental_matrix
+from .quadratures import depends_on_others
 
 
 @dataclass
@@ -88,12 +92,29 @@ class Connection:
         result = identity(self.coordinates[0].field, self.rank)
         pending = list(zip(self.coordinates, self.matrices))
         for _ in counted(self.coordinates, f"solving differential equations ({method})"):
-            x, matrix = pending.pop(min(range(len(pending)), key=lambda k: _difficulty(*pending[k])))
-            step = fundamental_matrix(matrix, x, method)
+            pending.sort(key=lambda pair: _difficulty(*pair))
+            if (step := _next_step(pending, method)) is None:
+                coordinates, matrices = zip(*pending)
+                return transpose(multiply(result, fundamental_solutions(matrices, coordinates)))
             result = multiply(result, step)
             back = inverse(step) if pending else step
             pending = [(y, multiply(back, _minus_derivative(multiply(m, step), step, y))) for y, m in pending]
         return transpose(result)
+
+
+def _next_step(pending: list[tuple[Element, Matrix]], method: str) -> Matrix | None:
+    """Solve along one coordinate, and remove it. A new function is defined last, and by an equation in one variable."""
+    if method != "define":
+        x, matrix = pending.pop(0)
+        return fundamental_matrix(matrix, x, method)
+    attempts = [(k, "both") for k in range(len(pending)) if len(pending) > 1]
+    attempts += [(k, method) for k, (x, matrix) in enumerate(pending) if not depends_on_others(flatten(matrix), x)]
+    for k, own in attempts:
+        with suppress(UndecidedError):
+            step = fundamental_matrix(pending[k][1], pending[k][0], own)
+            del pending[k]
+            return step
+    return None
 
 
 def _difficulty(x: Element, matrix: Matrix) -> tuple[bool, int]:

@@ -14,8 +14,8 @@ from ..field.elements import Element
 from ..field.linear import Row, Vector, sparse
 from ..runtime.control import checkpoint, stage
 from ..runtime.errors import UndecidedError
-from .exact_points import ExactSite
-from .series import Expansion, factorial, monomials_in
+from .exact_points import ExactPoint
+from .series import Expansion, factorial, monomials_in, splits
 from .system import Derivative, Equation, LinearSystem
 
 Jet = tuple[Derivative, int]  # a monomial, and an unknown
@@ -35,25 +35,16 @@ class _Expansion(Expansion):
         return self.numbers.array([left[0].field.dot(left[first[a:b]], right[second[a:b]]) for a, b in spans])
 
 
-@functools.lru_cache(maxsize=4096)
-def _splits(monomial: Derivative) -> list[tuple[Derivative, Derivative]]:
-    """The ways to write a monomial as a product of two."""
-    found: list[tuple[Derivative, Derivative]] = [((), ())]
-    for k in sorted(set(monomial)):
-        count = monomial.count(k)
-        found = [(a + (k,) * j, b + (k,) * (count - j)) for a, b in found for j in range(count + 1)]
-    return found
-
-
 class ExactJets:
     """``constraints`` are linear forms in ``width`` free derivatives that every solution annuls."""
 
-    def __init__(self, system: LinearSystem, site: ExactSite, budget: int) -> None:
-        self.system, self.site, self.field = system, site, site.constants
+    def __init__(self, system: LinearSystem, point: ExactPoint, budget: int) -> None:
+        self.system, self.point, self.field = system, point, point.constants
+        self.site = point
         self.order, self.width, self.is_fixed = -1, 0, False
         self.size, self.budget = 0, budget  # in terms; one counts as often as its denominator has terms
         self.constraints: Vector = []
-        self._expansion = _Expansion(site, [system.variables[k] for k in system.active])
+        self._expansion = _Expansion(point, [system.variables[k] for k in system.active])
         self._equations = [(max(len(s.derivative) for s in e), e) for e in system.equations if e]
         self._series: dict[int, dict[Derivative, Element]] = {}
         self._monomials = monomials_in(len(system.variables))
@@ -61,7 +52,7 @@ class ExactJets:
 
     def rows(self) -> list[Row]:
         """Return the constraints without their denominators, by free derivative."""
-        column = self.site.column.generators()[0]
+        column = self.point.column.generators()[0]
         return [sparse(form.numerator().coefficients(column)) for form in self.constraints]
 
     def _expand(self, order: int) -> None:
@@ -86,7 +77,7 @@ class ExactJets:
         pivots, left = self._eliminate(self._rows(order), may_divide)
         for jet in itertools.product(self._monomials.of_degree(order), range(self.system.size)):
             if jet not in pivots:
-                self._values[jet], self.width = self.site.column**self.width, self.width + 1
+                self._values[jet], self.width = self.point.column**self.width, self.width + 1
         for jet, row in reversed(pivots.items()):
             self._values[jet] = -self._value(row)
         self.constraints += filter(None, map(self._value, left))
@@ -118,7 +109,7 @@ class ExactJets:
         weights: dict[Jet, Element] = {}
         for coefficient, unknown, derivative, weight in equation:
             series = self._series[id(coefficient)]
-            for own, other in [((), monomial)] if only_top else _splits(monomial):
+            for own, other in [((), monomial)] if only_top else splits(monomial):
                 if own in series:
                     jet = tuple(sorted(other + derivative)), unknown
                     if len(jet[0]) == order or (not only_top and self._values[jet]):
@@ -153,14 +144,14 @@ class ExactJets:
             elif not symbol or (cost and not may_divide):
                 left.append((symbol, rest))
             else:
-                inverse, position[jet] = self.site.numbers.inverse(symbol.pop(jet)), len(pivots)
+                inverse, position[jet] = self.point.numbers.inverse(symbol.pop(jet)), len(pivots)
                 pivots[jet] = {other: entry * inverse for other, entry in symbol.items()}, rest * inverse
         return pivots, left
 
     def _novelty(self, pivot: Element) -> int:
         """The size of the part of a pivot that is not among the divisors yet."""
         polynomial = pivot.fraction()[0]
-        for divisor in () if polynomial.is_constant() else self.site.numbers.divisors:
+        for divisor in () if polynomial.is_constant() else self.point.numbers.divisors:
             while not (common := polynomial.gcd(divisor.fraction()[0])).is_constant():
                 polynomial //= common
         return int(polynomial.degree() + polynomial.number_of_terms() - 1)

@@ -5,18 +5,24 @@ Once these fix all derivatives of one order, they fix all higher ones. A solutio
 so from there on each count is an upper bound. A count that stands still proves nothing more.
 """
 
+import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy
 
+from ..field.evaluation.independence import ball_point, modular_points
+from ..field.evaluation.points import SamplePoint
+from ..field.generators import GeneratorSet
 from ..runtime.control import checkpoint, stage
-from .points import Site
+from ..runtime.errors import UndecidedError
 from .series import Expansion, factorial, monomials_in
 from .system import Derivative, Equation, InfiniteTypeError, LinearSystem
 
-SMALLEST_BLOCK = 48
-MOST_IDLE_ORDERS = 2
+SMALLEST_BLOCK = 48  # below it, the call of an elimination costs more than the work
+MOST_IDLE_ORDERS = 2  # then the search for solutions starts; it goes on with the series if that fails
+MOST_SINGULAR_POINTS = 8  # a random point is singular with a chance far below one in a thousand
 LARGEST_UNFIXED_ORDER = 6000  # in derivatives of the unknowns
 
 
@@ -63,10 +69,10 @@ class _Block(NamedTuple):
 class Jets:
     """``values[k][m, j, s]`` is the ``m``-th derivative of order ``k`` of the unknown ``j`` in the solution ``s``."""
 
-    def __init__(self, system: LinearSystem, site: Site) -> None:
-        self.system, self.site, self.numbers = system, site, site.numbers
+    def __init__(self, system: LinearSystem, point: SamplePoint) -> None:
+        self.system, self.point, self.numbers = system, point, point.numbers
         self.monomials = monomials_in(len(system.variables))
-        self.expansion = Expansion(site, [system.variables[k] for k in system.active])
+        self.expansion = Expansion(point, [system.variables[k] for k in system.active])
         by_order: dict[int, list[Equation]] = {}
         for equation in filter(None, system.equations):
             by_order.setdefault(max(len(s.derivative) for s in equation), []).append(equation)
@@ -237,6 +243,17 @@ class Jets:
             places = [self.monomials.positions(degree)[tuple(self.system.active[k] for k in m)] for m in own]
             parts.append(self.values[degree][places] * self.factorials(degree, True)[places, None, None])
         return self.numbers.reduced(numpy.concatenate(parts))
+
+
+def settled_jets(system: LinearSystem, least: int, support: GeneratorSet, seed: object = 0) -> Jets:
+    """Return settled series at a regular point at which ``support`` has values; modulo a prime, if there is one."""
+    points = itertools.islice(modular_points(support, seed), MOST_SINGULAR_POINTS)
+    for point in itertools.chain(points, map(ball_point, [system.field])):
+        with suppress(ZeroDivisionError):
+            jets = Jets(system, point)
+            jets.settle(least)
+            return jets
+    raise UndecidedError("no regular point of the equations was found")
 
 
 def _merged_components(first: Any, second: Any, count: int) -> Any:

@@ -8,6 +8,7 @@ import numpy
 
 from ..field.elements import Element
 from ..field.evaluation.numbers import Residues
+from ..field.evaluation.points import ModularPoint
 from ..field.evaluation.samples import base_point
 from ..field.factoring import distinct_factors
 from ..field.kinds import transcendental
@@ -15,7 +16,6 @@ from ..field.kinds.radicals import sqrt
 from ..field.linear import Vector, constant_rows
 from ..runtime.sage import ZZ
 from .jets import Jets
-from .points import ResidueSite
 
 MOST_CONSTANTS = 8
 SAFETY = 100  # a guess is this much simpler than the typical coincidence
@@ -32,13 +32,13 @@ def low_jets(jets: Jets, position: int | None = None) -> Any:
 class Modes:
     """On the solutions in ``kernel(blocked)``, moving along the variable acts as ``sum(function * matrix)``."""
 
-    def __init__(self, jets: Jets, site: ResidueSite, position: int, action: Any) -> None:
-        numbers, x = site.numbers, jets.system.variables[position]
+    def __init__(self, jets: Jets, point: ModularPoint, position: int, action: Any) -> None:
+        numbers, x = point.numbers, jets.system.variables[position]
         self.action, unit = action, numbers.identity(len(action))
         functions: Vector = []
         self.blocked = unit
         for square in _squares_of_eigenvalues(numbers, action):
-            exact = _recognised(jets, site, square)
+            exact = _recognised(jets, point, square)
             if exact is None:
                 continue
             step = numbers.reduced(numbers.product(action, action) - square * unit) if square else action
@@ -54,7 +54,7 @@ class Modes:
             for _ in functions[1:]:
                 derivatives.append([f.diff(x) for f in derivatives[-1]])
                 powers.append(numbers.product(action, powers[-1]))
-            wronskian = numbers.array([list(map(site, row)) for row in derivatives])
+            wronskian = numbers.array([list(map(point, row)) for row in derivatives])
             matrices = numbers.solve(wronskian, numpy.array([power.ravel() for power in powers]))
             if matrices is None:
                 raise ZeroDivisionError("a Wronskian vanishes at the sample point")
@@ -75,14 +75,14 @@ def _waves(square: Element, x: Element) -> Vector:
     return [transcendental.exp(sqrt(square) * x * direction) for direction in (1, -1)]
 
 
-def _recognised(jets: Jets, site: ResidueSite, residue: int) -> Element | None:
+def _recognised(jets: Jets, point: ModularPoint, residue: int) -> Element | None:
     """Guess the constant that has this residue: a small fraction, times powers of the equations' constants."""
-    numbers, best = site.numbers, (site.numbers.prime // SAFETY, None)
+    numbers, best = point.numbers, (point.numbers.prime // SAFETY, None)
     for tried, scale in enumerate(_scales(jets), 1):
         if tried > best[0]:
             break
         try:
-            ratio = ZZ(residue * numbers.inverse(site(scale))).rational_reconstruction(ZZ(numbers.prime))
+            ratio = ZZ(residue * numbers.inverse(point(scale))).rational_reconstruction(ZZ(numbers.prime))
         except (ArithmeticError, ValueError):
             continue
         if (cost := tried * int(ratio.height()) ** 2) < best[0]:

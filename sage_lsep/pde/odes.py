@@ -1,4 +1,7 @@
-"""Linear ordinary differential equations in one coordinate; the others are held fixed."""
+"""Linear ordinary differential equations in one coordinate; the others are held fixed.
+
+The method is "desolve" for Maxima, "ansatz", or "both". With "define", what both leave unsolved defines new functions.
+"""
 
 import math
 from collections.abc import Iterator
@@ -7,11 +10,13 @@ from contextvars import ContextVar
 from typing import NamedTuple
 
 from ..field import maxima, polynomials
-from ..field.calculus import antiderivative, solve_logarithmic
+from ..field.calculus import solve_logarithmic
 from ..field.elements import Element
 from ..field.evaluation.samples import base_point
+from ..field.factoring import distinct_factors
 from ..field.kinds import transcendental
 from ..field.kinds.radicals import sqrt
+from ..field.kinds.unknown import fundamental_solutions, linear_solutions
 from ..field.linear import (
     Echelon,
     Matrix,
@@ -27,10 +32,12 @@ from ..field.linear import (
     transpose,
 )
 from ..runtime.errors import UndecidedError
+from .exponents import by_exponents
+from .quadratures import holds_unknown_function, integral
 from .short import short_solutions
 from .system import LinearSystem, Summand
 
-MOST_GUESSES = 120
+MOST_GUESSES = 120  # functions in an exact ansatz: about a tenth of a second
 SOLVERS = {"desolve": "Maxima", "ansatz": "the ansatz", "both": "Maxima and the ansatz"}
 
 
@@ -83,14 +90,16 @@ def solve_scalar(equation: Vector, x: Element, method: str) -> Vector:
     lower = [
         dot([equation[k] * math.comb(k, j) for k in range(j, order + 1)], jet) / jet[0] for j in range(1, order + 1)
     ]
-    return [found[0], *(found[0] * antiderivative(v, x) for v in solve_scalar(lower, x, method))]
+    return [found[0], *(found[0] * integral(v, x, method) for v in solve_scalar(lower, x, method))]
 
 
 def _proposals(equation: Vector, x: Element, method: str) -> Iterator[tuple[str, Vector]]:
     """Yield unverified solutions, each list with the name of the method that gave it."""
-    if method != "ansatz":
+    if method == "desolve" or (method != "ansatz" and not holds_unknown_function(equation, x)):
         yield "desolve", _by_desolve(equation, x)
-    yield "ansatz", [x.field.one] if method == "desolve" else _by_ansatz(equation, x)
+    yield "ansatz", [x.field.one] if method == "desolve" else _by_ansatz(equation, x, method)
+    if method == "define":
+        yield "define", linear_solutions(equation[:-1], x)
 
 
 def _constant_factors(equation: Vector, x: Element) -> list[tuple[Vector, int]]:
@@ -107,12 +116,14 @@ def _by_desolve(equation: Vector, x: Element) -> Vector:
     return [y * x**k for f, count in pieces for y in maxima.ask("desolve", f, x) for k in range(count)]
 
 
-def _by_ansatz(equation: Vector, x: Element) -> Vector:
+def _by_ansatz(equation: Vector, x: Element, method: str) -> Vector:
     if pieces := _constant_factors(equation, x):
         return [y * x**k for f, count in pieces for y in _exponentials(f, x) for k in range(count)]
     if len(equation) == 2:
         found = solve_logarithmic([-equation[0]], [x])
-        return [transcendental.exp(-antiderivative(equation[0], x)) if found is None else found]
+        return [transcendental.exp(-integral(equation[0], x, method)) if found is None else found]
+    if solutions := by_exponents(equation, x):
+        return solutions
     if not equation[0]:
         return [x.field.one]
     summands = [Summand(c, 0, (0,) * k) for k, c in enumerate(equation)]
@@ -140,6 +151,12 @@ def _cyclic_rows(system: Matrix, x: Element, start: int) -> Matrix:
     return rows
 
 
+def _divides_by_unknown_function(equation: Vector, system: Matrix, x: Element) -> bool:
+    """Whether the scalar equation has a pole that the system lacks, and that may lie in the user's domain."""
+    own = distinct_factors([entry.denominator() for row in system for entry in row])
+    return holds_unknown_function([f for f in distinct_factors([c.denominator() for c in equation]) if f not in own], x)
+
+
 def fundamental_matrix(system: Matrix, x: Element, method: str) -> Matrix:
     """Return a matrix whose columns are a basis of the solutions of ``y' = system * y``."""
     field, size = x.field, len(system)
@@ -148,7 +165,10 @@ def fundamental_matrix(system: Matrix, x: Element, method: str) -> Matrix:
     options = [_cyclic_rows(system, x, start) for start in range(size)]
     rows = min(options, key=lambda rows: (len(rows), sum(entry.size() for entry in rows[-1])))
     order = len(rows) - 1
-    solutions = solve_scalar(kernel(transpose(rows))[0], x, method)
+    equation = kernel(transpose(rows))[0]
+    if method == "define" and order == size > 2 and _divides_by_unknown_function(equation, system, x):
+        return fundamental_solutions([system], [x])
+    solutions = solve_scalar(equation, x, method)
     first = transpose([_jet(y, x, order) for y in solutions])
     # The other components obey a smaller system, driven by these solutions.
     rest = Echelon(field, map(sparse, rows[:order])).free_columns(size)
@@ -158,6 +178,6 @@ def fundamental_matrix(system: Matrix, x: Element, method: str) -> Matrix:
     driven = multiply([system[k] for k in rest], back)
     second = fundamental_matrix([row[order:] for row in driven], x, method)
     rates = multiply(inverse(second), multiply([row[:order] for row in driven], first))
-    coupling = multiply(second, [[antiderivative(rate, x) for rate in row] for row in rates])
+    coupling = multiply(second, [[integral(rate, x, method) for rate in row] for row in rates])
     blocks = [row + [field.zero] * len(rest) for row in first] + [a + b for a, b in zip(coupling, second)]
     return multiply(back, blocks)

@@ -3,15 +3,19 @@
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy
 
 from ..field.elements import Element, Generator
+from ..field.evaluation.points import SamplePoint, terms_of
+from ..field.linear import varying_generators
 from ..runtime.control import checkpoint
-from .points import Site
 from .system import Derivative
+
+Powers = tuple[tuple[int, int], ...]  # indices of generators, each with its exponent
 
 
 class Monomials:
@@ -71,15 +75,34 @@ def factorial(monomial: Derivative) -> int:
     return math.prod(math.factorial(monomial.count(k)) for k in set(monomial))
 
 
-class Expansion:
-    """Series in ``variables`` at ``site``. A longer series reuses the shorter one."""
+@functools.lru_cache(maxsize=4096)
+def splits(monomial: Derivative) -> list[tuple[Derivative, Derivative]]:
+    """Return the ways to write a monomial as a product of two."""
+    found: list[tuple[Derivative, Derivative]] = [((), ())]
+    for k in sorted(set(monomial)):
+        count = monomial.count(k)
+        found = [(a + (k,) * j, b + (k,) * (count - j)) for a, b in found for j in range(count + 1)]
+    return found
 
-    def __init__(self, site: Site, variables: Sequence[Element]) -> None:
-        self.site, self.numbers, self.variables = site, site.numbers, variables
-        self.monomials, self._mask = monomials_in(len(variables)), sum(x.mask for x in variables)
+
+@dataclass
+class _Polynomial:
+    """The value of the coefficient of each monomial in the generators that vary, and the series of the reciprocal."""
+
+    weights: dict[Powers, Any]
+    reciprocal: Any = None
+
+
+class Expansion:
+    """Series in ``variables`` at ``point``. A longer series reuses the shorter one."""
+
+    def __init__(self, point: SamplePoint, variables: Sequence[Element]) -> None:
+        self.point, self.numbers, self.variables = point, point.numbers, variables
+        self.monomials, self._support = monomials_in(len(variables)), point.field.support(variables)
         self._generators: dict[int, Any] = {}
-        self._powers: dict[tuple[tuple[int, int], ...], Any] = {}
-        self._inverses: dict[tuple[int, Any], Any] = {}
+        self._powers: dict[Powers, Any] = {}
+        self._by_identity: dict[int, tuple[Any, _Polynomial]] = {}
+        self._by_value: dict[tuple[int, Any], _Polynomial] = {}
 
     def _known_order(self, series: Any) -> int:
         return next(k for k in itertools.count(-1) if self.monomials.up_to(k + 1) > len(series))
@@ -99,12 +122,12 @@ class Expansion:
     def _generator(self, generator: Generator, order: int) -> Any:
         numbers, monomials, index = self.numbers, self.monomials, generator.index
         if index not in self._generators:
-            self._generators[index] = numbers.array([self.site.generator(generator)])
+            self._generators[index] = numbers.array([self.point.generator(generator)])
         while len(self._generators[index]) < monomials.up_to(order):
             degree = self._known_order(self._generators[index])
             top = numbers.zeros(len(monomials.of_degree(degree + 1)))
             for k, x in enumerate(self.variables):
-                if generator.mask & x.mask:
+                if generator.depends_on(x):
                     slope = x.field.derivative(generator, x) if generator.args else x.field.one
                     weights = [numbers.inverse(numbers.of(m.count(k) + 1)) for m in monomials.of_degree(degree)]
                     part = self(slope, degree)[monomials.up_to(degree - 1) :]
@@ -112,7 +135,7 @@ class Expansion:
             self._generators[index] = numpy.concatenate([self._generators[index][: monomials.up_to(degree)], top])
         return self._generators[index]
 
-    def power(self, powers: tuple[tuple[int, int], ...], order: int) -> Any:
+    def power(self, powers: Powers, order: int) -> Any:
         """Return the series of a product of powers of generators, each given by its index."""
         size = self.monomials.up_to(order)
         if not powers:
@@ -120,7 +143,7 @@ class Expansion:
         pending = []
         while len(self._powers.get(powers, ())) < size:
             index, exponent = powers[-1]
-            factor = self._generator(self.site.field.generators[index], order)
+            factor = self._generator(self.point.field.generators[index], order)
             lower = powers[:-1] + ((index, exponent - 1),) * (exponent > 1)
             if not lower:
                 self._powers[powers] = factor
@@ -135,41 +158,76 @@ class Expansion:
             series = self._powers[key] = known
         return series[:size]
 
-    def _polynomial(self, polynomial: Any, order: int) -> Any:
-        numbers, generators = self.numbers, self.site.field.generators
-        weights: dict[tuple[tuple[int, int], ...], Any] = {}
-        for exponents, coefficient in polynomial.dict().items():
-            weight, key = numbers.of(coefficient), []
-            for index, exponent in exponents.sparse_iter():
-                if generators[index].mask & self._mask:
-                    key.append((index, exponent))
-                else:
-                    weight = numbers.reduced(weight * self.site.generator(generators[index]) ** exponent)
-            weights[tuple(key)] = numbers.reduced(weights.get(tuple(key), numbers.zero) + weight)
-        total = self._constant(numbers.zero, order)
-        for powers, weight in weights.items():
-            total = numbers.reduced(total + self.power(powers, order) * numbers.array([weight]))
-        return total
+    def _prepared(self, polynomial: Any) -> _Polynomial:
+        """A hash costs as much as a short series, so it is taken once for each object."""
+        if id(polynomial) not in self._by_identity:
+            key = polynomial.parent().ngens(), polynomial
+            known = self._by_value.get(key) or self._by_value.setdefault(key, _Polynomial(self._weights(polynomial)))
+            self._by_identity[id(polynomial)] = polynomial, known
+        return self._by_identity[id(polynomial)][1]
 
-    def reciprocal(self, polynomial: Any, order: int) -> Any:
-        """Return the series of the reciprocal of a polynomial in the generators, to at least this order."""
-        numbers, key = self.numbers, (polynomial.parent().ngens(), polynomial)
-        if len(self._inverses.get(key, ())) < self.monomials.up_to(order):
+    def _weights(self, polynomial: Any) -> dict[Powers, Any]:
+        numbers, field, weights = self.numbers, self.point.field, dict[Powers, Any]()
+        varying = {g.index for g in varying_generators(field, self._support)}
+        for coefficient, powers in terms_of(polynomial, field):
+            weight, key = numbers.of(coefficient), tuple(pair for pair in powers if pair[0] in varying)
+            for index in (index for index, exponent in powers if index not in varying for _ in range(exponent)):
+                weight = numbers.reduced(weight * self.point.generator(field.generators[index]))
+            weights[key] = numbers.reduced(weights[key] + weight) if key in weights else weight
+        return {key: numbers.array([weight]) for key, weight in weights.items()}
+
+    def _polynomial(self, polynomial: Any, order: int) -> Any:
+        total = self._constant(self.numbers.zero, order)
+        for powers, weight in self._prepared(polynomial).weights.items():
+            total = total + self.numbers.reduced(self.power(powers, order) * weight)
+        return self.numbers.reduced(total)
+
+    def _extended(self, known: Any, order: int, next_degree: Callable[[Any, int, int], Any]) -> Any:
+        """Add one degree after another. ``next_degree`` gets the padded series, the degree, and where that starts."""
+        for degree in range(self._known_order(known) + 1, order + 1):
+            padded = numpy.concatenate([known, self.numbers.zeros(self.monomials.up_to(degree) - len(known))])
+            known = numpy.concatenate([known, self.numbers.reduced(next_degree(padded, degree, len(known)))])
+        return known
+
+    def inverse(self, series: Any, order: int, known: Any = None) -> Any:
+        """Return the reciprocal of a series, of which the start may be ``known``."""
+        known = self.numbers.array([self.numbers.inverse(series[0])]) if known is None else known
+        return self._extended(known, order, lambda y, degree, start: -self.multiply(y, series, degree, start) * y[:1])
+
+    def square_root(self, series: Any, order: int) -> Any:
+        """Return the square root, scaled to the value one, since that exists modulo every prime."""
+        numbers = self.numbers
+        scaled, half = numbers.reduced(series * numbers.inverse(series[0])), numbers.inverse(numbers.of(2))
+
+        def next_degree(root: Any, degree: int, start: int) -> Any:
+            return (scaled[start : len(root)] - self.multiply(root, root, degree, start)) * half
+
+        return self._extended(scaled[:1], order, next_degree)
+
+    def _reciprocal(self, polynomial: Any, order: int) -> Any:
+        known = self._prepared(polynomial)
+        if known.reciprocal is None or len(known.reciprocal) < self.monomials.up_to(order):
             series = self._polynomial(polynomial, order)
-            known = self._inverses.get(key, numbers.array([numbers.inverse(series[0])]))
-            while len(known) < len(series):
-                degree = self._known_order(known) + 1
-                padded = numpy.concatenate([known, numbers.zeros(len(self.monomials.of_degree(degree)))])
-                top = self.multiply(padded, series, degree, len(known))
-                known = numpy.concatenate([known, numbers.reduced(-top * known[:1])])
-            self._inverses[key] = known
-        return self._inverses[key]
+            known.reciprocal = self.inverse(series, order, known.reciprocal)
+        return known.reciprocal
 
     def __call__(self, element: Element, order: int) -> Any:
         checkpoint()
-        if not self.variables or not element.mask & self._mask:
-            return self._constant(self.site(element), order)
-        series = self._polynomial(element.num, order)
-        if element.den.is_constant():
-            return series
-        return self.multiply(series, self.reciprocal(element.den, order), order)
+        if not element.depends_on(self._support):
+            return self._constant(self.point(element), order)
+        numerator, divisors = element.unexpanded()
+        series = self._polynomial(numerator, order)
+        for divisor in (divisor for divisor, exponent in divisors for _ in range(exponent)):
+            series = self.multiply(series, self._reciprocal(divisor, order), order)
+        return series
+
+
+class LineExpansion(Expansion):
+    """Long series modulo a prime in one variable, where a product is a convolution."""
+
+    def _known_order(self, series: Any) -> int:
+        return len(series) - 1
+
+    def multiply(self, left: Any, right: Any, order: int, start: int = 0) -> Any:
+        padded = numpy.concatenate([self.numbers.zeros(order - start), left[: order + 1]])
+        return self.numbers.reduced(numpy.convolve(padded, right[: order + 1], "valid"))

@@ -16,21 +16,15 @@ HIGHEST_DEGREE = 8
 
 def _candidates(data: Sequence[Element], coordinates: Vector, most: int) -> Iterator[Vector]:
     """Yield growing lists of at most ``most`` functions: monomials in what ``data`` is made of, over its poles."""
-    field, symbols = coordinates[0].field, sum(x.mask for x in coordinates)
-    mask = symbols
-    for element in data:
-        mask |= element.dependencies()
-    generators = [g for g in field.in_mask(mask) if g.mask & symbols and (g.args or g.mask & symbols == g.mask)]
-    generators += [field.generators[g.index + 1] for g in generators if g.head in ("cos", "cosh") and not g.relation]
-    letters = [field.element(g) for g in dict.fromkeys(generators)]
-    letters += [field.element(g).inverse() for g in generators if g.head == "exp"]
-    poles = [f for f in distinct_factors([e.denominator() for e in data]) if f.dependencies() & symbols]
+    field = coordinates[0].field
+    symbols = field.support(coordinates)
+    generators = [g for g in field.support([*coordinates, *data]) if g.depends_on(symbols)]
+    generators += [g.partner for g in generators if g.partner]
+    letters = [g.element() for g in dict.fromkeys(generators)]
+    letters += [g.element().inverse() for g in generators if g.kind.is_exponential]
+    poles = [f for f in distinct_factors([e.denominator() for e in data]) if f.depends_on(symbols)]
     # The factors of 1 - cos^2 stand for the sine, which is a letter already.
-    plain = [
-        f
-        for f in poles
-        if not any(g.head in ("cos", "cosh") and f in (field.element(g) + 1, field.element(g) - 1) for g in generators)
-    ]
+    plain = [f for f in poles if not any(g.is_cosine and f in (g.element() + 1, g.element() - 1) for g in generators)]
     roots = [sqrt(positive_here(f)) for f in plain]
     yield [field.one, *letters, *roots]
     weights = [field.one, *(f.inverse() for f in plain), *(root.inverse() for root in roots)]

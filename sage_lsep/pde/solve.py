@@ -1,27 +1,33 @@
-"""Bound the solutions by series, subtract the known ones, find the rest in closed form, and verify them."""
+"""Solve a linear system of finite type in four steps: bound, subtract, find, verify. See docs/method.md.
+
+1. Taylor series at a sample point bound the number of solutions (``jets``).
+2. If the known solutions meet the bound, that is all.
+3. The attempts of one schedule find the rest: by an ansatz (``fit``), or by integrating the closed system.
+4. Each solution is verified in the exact field. The search ends when the verified ones meet the bound.
+"""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 
-from ..field.calculus import potential_of
+from ..field.evaluation.independence import are_independent, ball_point
+from ..field.evaluation.points import ModularPoint, UnluckyError
 from ..field.evaluation.samples import samples
-from ..field.linear import Echelon, Matrix, Vector
+from ..field.linear import Echelon, Matrix, Row, Vector
 from ..runtime.control import stage
 from ..runtime.errors import UndecidedError
-from .candidates import Candidates, Ladder
 from .completion import Completion, Quotient
-from .fit import Fit
-from .jets import Jets
-from .points import ResidueSite, UnluckyError, ball_site, closure, is_faithful, residue_sites
+from .fit import ROUNDS, Fit
+from .jets import Jets, settled_jets
 from .series import Expansion
 from .system import LinearSystem
 
-QUICK_STEPS = 5
-SHORT_ORDERS = 2
-SHORT_COEFFICIENT = 12
-MOST_POINTS = 8
+SHORT_ROUNDS = 2  # of the ansatz: they take a fraction of a second, and find nearly all closed forms
+SHORT_COEFFICIENT = 12  # up to this size, closing a small system exactly does not swell
+MOST_POINTS = 8  # a new one is needed for each root that has no value at the last
+METHODS = ("ansatz", "desolve", "define")
 NO_CLOSED_FORM = "no closed form was found"
 Report = Callable[[int], None]
 
@@ -41,152 +47,157 @@ def solve(
     system: LinearSystem,
     count: int = 0,
     known: Callable[[], Matrix] = list,
-    methods: Sequence[str] = ("ansatz", "desolve"),
+    methods: Sequence[str] = METHODS,
     report: Report = lambda bound: None,
 ) -> Solved:
     """Solve a system of finite type, of which ``count`` independent solutions are known; ``known`` builds them.
 
-    ``methods`` are tried in turn; without any, only a short ansatz is. ``report`` receives each proved bound.
+    ``methods`` are tried in turn; without any, only a short ansatz is. With "define", solutions without a closed form
+    are written in new functions, defined by their equations. ``report`` receives each proved bound.
     """
-    return _Solver(system, count, known, report).run(methods)
+    search = _Search(system, count, report)
+    if search.is_met():
+        return Solved(count)
+    search.sections = list(known())
+    for attempt in _schedule(search, methods):
+        attempt()
+        if search.is_met():
+            return Solved(len(search.sections), search.sections[count:])
+    return search.unfinished(may_close=bool(methods))
 
 
-class _Solver:
-    def __init__(self, system: LinearSystem, count: int, known: Callable[[], Matrix], report: Report) -> None:
-        self.system, self.count, self._known, self._report = system, count, known, report
-        self._mask = closure(system.coefficients, system.variables)
-        self._is_faithful = is_faithful(system.field, self._mask)
+def _schedule(search: "_Search", methods: Sequence[str]) -> Iterator[Callable[[], None]]:
+    """Yield the attempts, cheap ones first."""
+    system = search.system
+    has_few_unknowns = system.size <= max(3, len(system.variables)) + 1
+    is_small = has_few_unknowns and all(c.size() <= SHORT_COEFFICIENT for c in system.coefficients)
+    # With an arbitrary function among the coefficients, a closed form is short if there is one.
+    is_short_enough = has_few_unknowns and "define" in methods and any(map(system.is_arbitrary_in, system.variables))
+    if not methods or methods[0] == "ansatz":
+        yield partial(search.fit, SHORT_ROUNDS)
+    if "desolve" in methods and (is_small or methods[0] == "desolve") and not is_short_enough:
+        yield partial(search.integrate, "desolve")
+    if "ansatz" in methods and not is_short_enough:
+        yield search.fit
+    if "define" in methods:
+        yield partial(search.integrate, "define")
+    elif "ansatz" in methods:
+        yield partial(search.integrate, "both" if "desolve" in methods else "ansatz")
+
+
+class _Search:
+    """The series of a system, the least bound that is proved, and the ``sections``: its verified solutions."""
+
+    def __init__(self, system: LinearSystem, count: int, report: Report) -> None:
+        self.system, self.count, self._report = system, count, report
+        self._support = system.support()
+        self._are_independent = are_independent(self._support)
         self._seeds = itertools.count()
         self.bound: int | None = None
-        # A few unknowns with short coefficients are cheap to close and integrate, so that comes before the long fits.
-        is_short = all(c.size() <= SHORT_COEFFICIENT for c in system.coefficients)
-        self._is_small = system.size == 1 or (is_short and system.size <= max(3, len(system.variables)) + 1)
-        self._quick_steps = min(QUICK_STEPS, max(2, QUICK_STEPS + 2 - len(system.active)))
         self.sections: Matrix = []
-        self.reasons: list[str] = []
+        self._reasons: list[str] = []
+        self._fit: Fit | None = None
         self.jets = self._new_jets()
 
-    def _new_jets(self) -> Jets:
-        sites = residue_sites(self.system.field, self._mask, next(self._seeds))
-        for site in itertools.chain(itertools.islice(sites, MOST_POINTS), [ball_site(self.system.field)]):
-            with suppress(ZeroDivisionError):
-                jets = Jets(self.system, site)
-                jets.settle(max(self.count, len(self.sections)))
-                return jets
-        raise UndecidedError("no regular point of the equations was found")
+    @property
+    def _found(self) -> int:
+        return max(self.count, len(self.sections))
 
-    def _prove(self) -> None:
+    def _new_jets(self) -> Jets:
+        return settled_jets(self.system, self._found, self._support, next(self._seeds))
+
+    def is_met(self) -> bool:
+        """Tell whether the solutions meet a proved bound. A costly proof waits until it can end the search."""
+        if self._are_independent or self.jets.dimension <= self._found:
+            self._prove_bound()
+        return self.bound is not None and self.bound <= self._found
+
+    def _prove_bound(self) -> None:
         """Take the bound of the series; where the generators may hide a relation, from balls."""
         jets = self.jets
-        if isinstance(jets.site, ResidueSite) and not self._is_faithful:
-            if self.bound is not None and self.bound <= jets.dimension:
-                return
-            for precision in (1, 4):
-                with suppress(ZeroDivisionError):
-                    balls = Jets(self.system, ball_site(self.system.field, precision))
-                    self._lower(balls.settle(jets.dimension, jets.last_drop + 1))
-                    if balls.dimension <= jets.dimension:
-                        return
-        else:
+        if self._are_independent or not isinstance(jets.point, ModularPoint):
             self._lower(jets.dimension)
+        for precision in (1, 4):
+            if self.bound is None or self.bound > jets.dimension:
+                with suppress(ZeroDivisionError):
+                    balls = Jets(self.system, ball_point(self.system.field, precision))
+                    self._lower(balls.settle(jets.dimension, jets.last_drop + 1))
 
     def _lower(self, bound: int) -> None:
         self.bound = bound if self.bound is None else min(bound, self.bound)
         self._report(self.bound)
 
-    def run(self, methods: Sequence[str]) -> Solved:
-        if self._is_faithful or self.jets.dimension <= self.count:
-            self._prove()
-        if self.bound is not None and self.bound <= self.count:
-            return Solved(self.count)
-        self.sections = list(self._known())
-        if not methods or (self._is_small and tuple(methods) == ("ansatz", "desolve")):
-            self._fit(self._quick_steps)
-            self._prove()
-            if not methods and self.bound is not None:
-                is_met = self.bound == len(self.sections)
-                return Solved(self.bound, self.sections[self.count :], is_met, "" if is_met else NO_CLOSED_FORM)
-            if self.bound != len(self.sections):
-                self._integrate(("desolve",))
-            # With an arbitrary coefficient, a solution in closed form is short if there is one.
-            if self.reasons and any(g.head == "function" for g in self.system.field.in_mask(self._mask)):
-                self._fit(orders=SHORT_ORDERS)
-                methods = ("desolve",)
-        for method in methods:
-            if method == "ansatz" and self.bound != len(self.sections):
-                self._fit()
-                self._prove()
-            if self.bound != len(self.sections) and (method == "desolve" or "desolve" not in methods):
-                self._integrate(("ansatz", "desolve") if methods[0] == "ansatz" != method else (method,))
-            if self.bound == len(self.sections):
-                return Solved(self.bound, self.sections[self.count :])
-        return self._unfinished()
-
-    def _fit(self, steps: int | None = None, orders: int | None = None) -> None:
-        stages: list[tuple[Candidates, list[Ladder]]] = []
+    def fit(self, rounds: int = len(ROUNDS)) -> None:
+        """Fit an ansatz to the series. If a function has no value at the sample point, take another."""
         for _ in range(MOST_POINTS):
-            if not isinstance(self.jets.site, ResidueSite):
+            if not isinstance(self.jets.point, ModularPoint):
                 return
             try:
-                return Fit(self.jets, self.jets.site, self.sections).search(stages, steps, orders)
+                self._fit = self._fit or Fit(self.jets, self.jets.point, self.sections)
+                return self._fit.search(rounds)
             except ZeroDivisionError as error:
-                self._mask |= error.generator.mask if isinstance(error, UnluckyError) else 0
-                self._mask |= stages[-1][0].mask if stages else 0
-                self.jets = self._new_jets()
+                roots = [error.generator.element()] if isinstance(error, UnluckyError) else []
+                self._support |= self.system.support(itertools.chain(roots, *self.sections))
+                self.jets, self._fit = self._new_jets(), None
 
-    def _quotient(self, known: Matrix) -> Quotient | None:
-        """Close the system exactly. The rank of its constraints is a bound too."""
-        assert self.jets.fixed_order is not None
-        if not hasattr(self, "_completion"):
-            self._completion = completion = Completion(self.system, self.jets.fixed_order)
-            for sample in samples(self.system.field, self.system.coefficients, completion.connection.rank):
-                with suppress(ZeroDivisionError):
-                    self._rows = completion.independent_constraints(sample, len(self.sections))[0]
-                    break
-            self._lower(completion.connection.rank - len(self._rows))
-        return Quotient(self._completion, self._rows, known) if self.bound != len(self.sections) else None
+    @cached_property
+    def completion(self) -> Completion:
+        """The closed system ``dY = A Y``."""
+        return Completion(self.system, self.jets.fixed_order or 0)
 
-    def _integrate(self, methods: Sequence[str]) -> None:
-        for method in methods:
-            try:
-                quotient = self._quotient(self.sections)
-                for section in quotient.connection.integrate(method) if quotient else ():
-                    assert quotient is not None
-                    lifted = quotient.lift(section, potential_of)
-                    stage("verifying")
-                    if self.system.is_solved_by(lifted) and self._is_new(lifted):
-                        self.sections.append(lifted)
-            except (UndecidedError, ZeroDivisionError) as error:
-                self.reasons.append(str(error))
+    @cached_property
+    def _constraints(self) -> list[Row]:
+        """The independent constraints of the closed system. Their rank is a bound too."""
+        rank = self.completion.connection.rank
+        for sample in samples(self.system.field, self.system.coefficients, rank):
+            with suppress(ZeroDivisionError):
+                rows = self.completion.independent_constraints(sample, self._found)[0]
+                self._lower(rank - len(rows))
+                return rows
+        raise UndecidedError("the constraints have no regular sample point")
 
-    def _is_new(self, section: Vector) -> bool:
-        return independent_sections(self.system, [*self.sections, section], self.jets.fixed_order or 0)
+    def integrate(self, method: str) -> None:
+        """Integrate the closed system, modulo the known solutions, one coordinate at a time."""
+        try:
+            rows = self._constraints
+            if self.bound != self._found:
+                for section in Quotient(self.completion, rows, self.sections).solutions(method):
+                    self._verify(section)
+        except (UndecidedError, ZeroDivisionError) as error:
+            self._reasons.append(str(error))
 
-    def _unfinished(self) -> Solved:
-        self._prove()
+    def _verify(self, section: Vector) -> None:
+        stage("verifying")
+        order = self.jets.fixed_order or 0
+        if self.system.is_solved_by(section) and independent_sections(self.system, [*self.sections, section], order):
+            self.sections.append(section)
+
+    def unfinished(self, may_close: bool) -> Solved:
+        """Return what is known. The bound is the dimension if the closed system is integrable on its constraints."""
+        self._prove_bound()
         if self.bound is None:
             raise UndecidedError("no bound on the number of solutions was proved")
-        reason = NO_CLOSED_FORM + (f": {self.reasons[0]}" if self.reasons else "")
+        reason = NO_CLOSED_FORM + (f": {self._reasons[0]}" if self._reasons else "")
         solved = Solved(self.bound, self.sections[self.count :], False, reason)
-        with suppress(UndecidedError, ZeroDivisionError):
-            quotient = self._quotient(self.sections[: self.count])
-            if quotient is not None and quotient.is_closed:
-                solved.bound, solved.is_exact, solved.remaining = self.count + len(quotient.basis), True, quotient
+        if may_close:
+            with suppress(UndecidedError, ZeroDivisionError):
+                quotient = Quotient(self.completion, self._constraints, self.sections[: self.count])
+                if quotient.is_closed:
+                    solved.bound, solved.is_exact, solved.remaining = self.count + len(quotient.basis), True, quotient
         return solved
 
 
 def independent_sections(system: LinearSystem, sections: Matrix, order: int) -> bool:
     """Tell whether solutions are proved independent by their derivatives below ``order`` at a real point."""
-    site = ball_site(system.field)
-    expansion = Expansion(site, system.variables)
+    point = ball_point(system.field)
+    expansion = Expansion(point, system.variables)
     rows = [[value for f in section for value in expansion(f, max(order - 1, 0))] for section in sections]
-    return len(site.numbers.pivots(site.numbers.array(rows).T)) == len(sections)
+    return len(point.numbers.pivots(point.numbers.array(rows).T)) == len(sections)
 
 
 def divisors(system: LinearSystem, dimension: int) -> Vector:
     """Return functions such that, while none vanishes identically, there are at most ``dimension`` solutions."""
-    solver = _Solver(system, dimension, list, lambda bound: None)
-    completion = Completion(system, solver.jets.fixed_order or 0)
+    completion = _Search(system, dimension, lambda bound: None).completion
     for sample in samples(system.field, system.coefficients, completion.connection.rank):
         with suppress(ZeroDivisionError):
             rows, removed = completion.independent_constraints(sample, dimension)

@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..field.elements import Element, Field
+from ..field.evaluation.independence import closure
 from ..field.evaluation.samples import is_nonzero
+from ..field.generators import GeneratorSet
 from ..field.linear import Echelon, Vector, varying_generators
 from ..runtime.errors import UndecidedError
 
@@ -84,9 +86,22 @@ class LinearSystem:
         """The positions of the variables on which a coefficient depends."""
         return [k for k, x in enumerate(self.variables) if any(c.depends_on(x) for c in self.coefficients)]
 
-    def varying(self) -> int:
-        """Return the mask of the generators that depend on the variables."""
-        return varying_generators(self.field, sum(x.mask for x in self.variables))
+    @cached_property
+    def symbols(self) -> GeneratorSet:
+        """The variables, as a set."""
+        return self.field.support(self.variables)
+
+    def varying(self) -> GeneratorSet:
+        """Return the generators that depend on the variables."""
+        return varying_generators(self.field, self.symbols)
+
+    def support(self, others: Iterable[Element] = ()) -> GeneratorSet:
+        """Return the generators that the series of the coefficients, and of ``others``, need."""
+        return closure(self.field, [*self.coefficients, *others], self.variables)
+
+    def is_arbitrary_in(self, x: Element) -> bool:
+        """Tell whether a coefficient holds an arbitrary function of a variable."""
+        return any(g.is_unknown_function and not g.is_defined and g.depends_on(x) for g in self.support())
 
     def residuals(self, section: Sequence[Element]) -> Iterator[Element]:
         """Yield the left sides of the equations for these values of the unknowns."""
