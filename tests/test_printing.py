@@ -167,7 +167,7 @@ def test_the_users_names_for_sums_are_kept_and_read_back():
     hamiltonian = NaturalHamiltonian("ds^2 = -f*dt^2 + dr^2/f + r^2*dphi^2; f = 1 - 2*M/r + Q^2/r^2")
     assert rows(hamiltonian)[1] == "where f = 1 - 2*M/r + Q^2/r^2"
     assert rows(hamiltonian.separate()._first_webs()[0])[-1] == "where f = 1 - 2*M/r + Q^2/r^2"
-    assert "f" not in rows(hamiltonian.subs(M=1))[0]
+    assert rows(hamiltonian.subs(M=1))[1] == "where f = 1 - 2/r + Q^2/r^2"
     for again in (NaturalHamiltonian(str(hamiltonian)), NaturalHamiltonian(str(latex(hamiltonian)))):
         assert rows(again)[:3] == rows(hamiltonian)[:3]
 

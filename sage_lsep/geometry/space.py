@@ -9,7 +9,7 @@ from typing import Any
 from ..field.calculus import gradient
 from ..field.elements import Element, Field
 from ..field.evaluation.samples import Point, is_nonzero
-from ..field.linear import Matrix, Vector, apply, inverse
+from ..field.linear import Matrix, Vector, apply, flatten, inverse, sparse
 
 
 class Space:
@@ -59,12 +59,6 @@ class Space:
         return [
             [self.field.sum(self.riemann(a, b, a, d) for a in self.indices) for d in self.indices] for b in self.indices
         ]
-
-    def ricci_derivative(self, k: int) -> Matrix:
-        """Return the covariant derivative of the Ricci tensor along coordinate ``k``."""
-        turned = [apply(self.ricci, self.christoffel(k, a)) for a in self.indices]
-        x = self.coordinates[k]
-        return [[self.ricci[a][b].diff(x) - turned[a][b] - turned[b][a] for b in self.indices] for a in self.indices]
 
     @cached_property
     def likely_curvature(self) -> Element | None:
@@ -133,6 +127,14 @@ class System:
         """The differentials of the terms of the potential, without those that are zero."""
         forms = (gradient(term, self.space.coordinates) for term in self.potential)
         return [form for form in forms if any(form)]
+
+
+def orthogonal_ignorable(system: System) -> list[int]:
+    """Return the positions of the coordinates that H does not hold, and that are orthogonal to all others."""
+    space = system.space
+    data = [*flatten(space.cometric), *system.drift, *system.potential]
+    alone = (k for k in space.indices if list(sparse(space.cometric[k])) == [k])
+    return [k for k in alone if not any(f.depends_on(space.coordinates[k]) for f in data)]
 
 
 def total(forms: Matrix) -> Matrix:

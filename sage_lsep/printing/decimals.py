@@ -35,7 +35,7 @@ def _is_typed_decimal(node: Term, parent: Term, position: int) -> bool:
 
 def has_decimals(source: Source) -> bool:
     """Tell whether the input holds a decimal. Halves, quarters and eighths are as likely to be fractions."""
-    return any(
+    return source.has_decimals is not False and any(
         _is_typed_decimal(node, parent, k) and (8 % node.data.denominator or height(node.data) > 99)
         for parent in source.term.walk()
         for k, node in enumerate(parent.args)

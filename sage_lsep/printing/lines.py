@@ -54,6 +54,15 @@ def line(*parts: Any, indent: int = 0) -> Line:
     return Line(indent, parts)
 
 
+class Prose(tuple[Any, ...]):
+    """The parts of running text, which breaks between words and keeps each short formula whole."""
+
+
+def prose(*parts: Any, indent: int = 0) -> Line:
+    """Return a paragraph with formulas in it."""
+    return Line(indent, Prose(parts))
+
+
 def space_title(title: str, status: str) -> Line:
     """Return the line that opens a linear space. ``status`` is "a space of ...", or else says what is missing."""
     subject = title[0].lower() + title[1:] if title.startswith(("Integrals", "Solutions")) else title

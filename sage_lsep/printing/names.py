@@ -16,11 +16,12 @@ from .formula import (
     power,
     quotient,
     rewritten,
+    summands,
     symbol,
     text,
     with_one_root_of_numbers,
 )
-from .lines import Line, line, listed
+from .lines import Line, as_formula, line, listed
 
 SHORTEST_NAMED = 7  # characters of a radicand
 SHORTEST_NAMED_SUM = 15
@@ -61,6 +62,12 @@ def where(definitions: Sequence[Relation], indent: int) -> list[Line]:
     return [line("where ", *listed(definitions), indent=indent)] * bool(definitions)
 
 
+def definition_lines(source: Source, equations: Sequence[Any]) -> list[Line]:
+    """Return the line with the equations of the functions that the package has introduced, if there are any."""
+    relations = map(as_formula, equations)
+    return where([relation for relation in relations if relation.left.data[0] not in source.functions()], 1)
+
+
 def with_named_roots(
     relations: Sequence[Relation], source: Source, taken: set[str]
 ) -> tuple[list[Relation], list[Relation]]:
@@ -81,8 +88,11 @@ def with_named_roots(
         base for base, exponent in map(base_and_exponent, nodes) if exponent.denominator == 2 and base.symbols()
     )
     wanted = [b for b, count in counts.items() if count > 1 and len(text(b)) >= SHORTEST_NAMED and b not in names]
+    typed = {_content(term.args[0]): name for name, term in source.definitions if is_square_root(term)}
+    wanted += [base for base in counts if _content(base) in typed and base not in (*wanted, *names)]
+    names |= {base: typed[_content(base)] for base in wanted if _content(base) in typed}
     for is_varying, stems in ((True, ("r", "R", "rho", "s")), (False, ("d", "w", "kappa"))):
-        own = [base for base in wanted if bool(set(base.symbols()) - set(source.parameters())) == is_varying]
+        own = [b for b in wanted if b not in names and bool(set(b.symbols()) - set(source.parameters())) == is_varying]
         names |= zip(own, fresh_names((numbered(stem, len(own)) for stem in stems), taken | symbols_in(relations)))
 
     def named(term: Term) -> Term | None:
@@ -103,7 +113,7 @@ def with_named_roots(
 
 def _content(term: Term) -> tuple[Any, ...]:
     """What a sum holds, in whichever order it is written."""
-    parts = map(quotient, term.args)
+    parts = map(quotient, summands(term))
     return tuple(
         sorted((c, tuple(sorted(map(text, above))), tuple(sorted(map(text, below)))) for c, above, below in parts)
     )

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..field.terms import Term
 from .formula import Relation, text
-from .lines import PARAGRAPH, Line, Range, Table, as_formula, line, listed, space_title, words
+from .lines import PARAGRAPH, Line, Prose, Range, Table, as_formula, line, listed, space_title, words
 from .paper import as_document, as_fragment, as_latex
 
 __all__ = [
@@ -79,7 +79,12 @@ def as_text(lines: Iterable[Line], shorten: bool = True) -> str:
         whole, margin = "".join(map(_text, parts)), "  " * indent
         if parts and not whole:  # words that only a paper needs
             continue
-        if all(isinstance(part, str) for part in parts):
+        if isinstance(parts, Prose):
+            texts = ((isinstance(part, str), _text(part)) for part in parts)
+            tied = "".join(t if is_words or len(t) > WIDTH // 2 else t.replace(" ", "\0") for is_words, t in texts)
+            wrapper = textwrap.TextWrapper(WIDTH, margin, margin, break_long_words=False, break_on_hyphens=False)
+            output.append(wrapper.fill(tied).replace("\0", " "))
+        elif all(isinstance(part, str) for part in parts):
             output.append(textwrap.fill(whole, WIDTH, initial_indent=margin, subsequent_indent=margin + "  "))
         else:
             rows = _broken(whole, WIDTH - len(margin)) if shorten and "\n" not in whole else [whole]

@@ -9,6 +9,7 @@ from typing import Any
 from ..field.convert import to_element
 from ..field.display import to_expression
 from ..field.elements import Element
+from ..field.evaluation.signs import keeping_domain
 from ..field.linear import Matrix
 from ..field.terms import Term, build_sage, from_sage, sage_symbol, to_sage
 from ..geometry.manifolds import Cotangent
@@ -25,8 +26,8 @@ from ..reading.natural import blaming, build_system
 from ..reading.source import Source, read_expression
 from ..runtime.control import cut_short
 from ..runtime.errors import InputError
-from ..separation.general import General, without_gauge
-from ..separation.orthogonal.verdict import Decision
+from ..separation.orthogonal.webs import OrthogonalWebs, terms_of
+from ..separation.verdict import Verdict, without_gauge
 from .storage import frozen_matrix
 
 
@@ -89,13 +90,12 @@ class Context:
         return self._questions[orthogonal, energy]
 
     @cached_property
-    def general(self) -> General:
+    def general(self) -> Verdict:
         """The verdict on this context's question."""
         energy = None if self.energy is None else to_element(self.system.space.field, self.energy)
         plain = self.asking(False, None)
-        return General(
-            self.system, self.new_names("Q"), self.orthogonal, energy, lambda: plain.decision, self.integrals
-        )
+        names = self.new_names("Q")
+        return Verdict(self.system, names, self.orthogonal, energy, lambda: plain.decision, self.integrals, self.source)
 
     def solutions(self, method: str = "auto") -> Solutions:
         """Return the L-tensors."""
@@ -108,9 +108,9 @@ class Context:
         return found
 
     @cached_property
-    def decision(self) -> Decision:
-        """The verdict on orthogonal separation."""
-        return Decision(self.natural, self.solutions(), self.new_names("Q"))
+    def decision(self) -> OrthogonalWebs:
+        """The webs from L-tensors."""
+        return OrthogonalWebs(self.natural, self.solutions(), self.new_names("Q"))
 
     def integrals(self, invariant: bool = False, of_metric: bool = False) -> Integrals:
         """Return the search for polynomial integrals, of the system or of its metric alone."""
@@ -148,12 +148,8 @@ class Context:
     def element(self, given: Any) -> Element:
         """Return the exact form of a user's text or expression. It must not narrow the domain of the Hamiltonian."""
         field, term = self.system.space.field, read_expression(given, self.source.coordinates)
-        facts, stated = list(field.facts), list(field.memo.get("stated positive", []))
-        try:
-            with blaming(term):
-                return to_element(field, term, local=False)
-        finally:
-            field.facts, field.memo["stated positive"] = facts, stated
+        with keeping_domain(field), blaming(term):
+            return to_element(field, term, local=False)
 
     def own_element(self, expression: Any) -> Element:
         """Return the exact form of an expression that this package made."""
@@ -167,11 +163,13 @@ class Context:
         """Return a quadratic integral of the system without its gauge, as an expression in the user's momenta."""
         if integral.cometric is self.system.space.cometric:
             return self.expression
-        field = self.system.space.field
-        kinetic = phase.quadratic(integral.cometric, (), field.zero)
-        if self.system.drift:
-            kinetic = phase.shifted(kinetic, [-entry for entry in self.system.vector_potential])
-        return build_sage("add", [self.polynomial(kinetic), *map(to_expression, integral.potential)], None)
+        return self.sum_of(terms_of(integral), is_gauged=False)
+
+    def sum_of(self, terms: Sequence[phase.Polynomial], is_gauged: bool) -> Any:
+        """Return a sum of polynomials, in the momenta of the system without its gauge unless ``is_gauged``."""
+        if self.system.drift and not is_gauged:
+            terms = [phase.shifted(term, [-entry for entry in self.system.vector_potential]) for term in terms]
+        return build_sage("add", list(map(self.polynomial, terms)), None)
 
     def polynomial(self, polynomial: phase.Polynomial, variables: Sequence[Any] = ()) -> Any:
         """Return a polynomial in the momenta, or in other ``variables``, as an expression, collected by them."""

@@ -2,32 +2,46 @@
 
 import time
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
-from ..field.terms import from_sage, sage_symbol, to_sage
+from ..field.kinds.unknown import definitions
+from ..field.terms import Term, from_sage, sage_symbol, to_sage
+from ..geometry.tensors import Integral
+from ..integrals.phase import Polynomial
 from ..printing.decimals import has_decimals
 from ..printing.integrals import by_poles, integral_lines, suggested_name
+from ..printing.names import definition_lines
 from ..printing.report import PARAGRAPH, Line, line, listed, words
 from ..reading.source import Source
 from ..runtime.control import cut_short, exclusive, out_of_time, time_limit
 from ..runtime.errors import InputError, TimeLimitError, UndecidedError
+from ..runtime.sage import Expression
+from ..separation import reasons
 from ..separation.conserved import conserved
-from ..separation.orthogonal.verdict import NOT_SEPARABLE, SEPARABLE, UNDECIDED
-from ..separation.reasons import in_plain_words
+from ..separation.orthogonal.webs import terms_of
+from ..separation.verdict import NOT_SEPARABLE, SEPARABLE, UNDECIDED
 from ..separation.webs import ExactWeb
+from . import certify
 from .context import Context
 from .storage import Result, remembered
-from .web.equations import ESSENTIAL, LARGEST_PRINTED, STORED
+from .web.equations import LARGEST_PRINTED, limited
 from .web.web import Web
 
 
-def _premises(source: Source) -> str:
+def _premises(source: Source, energy: Term | None) -> str:
     """The sentences on what a "not separable" takes as given, each after a blank."""
-    text = ""
-    if source.parameters() or source.functions():
-        kinds = ["parameters"] * bool(source.parameters()) + ["arbitrary functions"] * bool(source.functions())
+    defined = {left.data[0] for left, _ in source.equations}
+    parameters, functions, text = source.parameters(), set(source.functions()) - defined, ""
+    if parameters or functions:
+        kinds = ["parameters"] * bool(parameters) + ["arbitrary functions"] * bool(functions)
         text += f" This holds for generic {' and '.join(kinds)}"
-        text += "; separable_cases() looks for special values." if source.parameters() else "."
+        text += "; separable_cases() looks for special values." if parameters else "."
+    if functions:
+        call = f"separation_conditions({'' if energy is None else f'energy={to_sage(energy)}'})"
+        text += f" To learn for which functions the given coordinates separate, ask {call}."
+    if defined:
+        text += " A function with a stated equation is taken as its general solution."
     if source.rounded:
         text += f" This rests on rounded numbers, and reads {', '.join(source.rounded)}."
     elif has_decimals(source):
@@ -57,17 +71,19 @@ class Separation(Result):
         self._context, self._verdict, self._reason = context, verdict, reason
         self._wrapped: dict[ExactWeb, Web] = {}
         self._seconds_left: float | None = None  # of a time limit; printing and storing then start no long search
-        self._is_final = True
+        self._is_final, self._survey_ran_out = True, False
+        self._waits = False  # the given chart is the answer, and printing starts no search for other webs
 
     @classmethod
     def _decide(cls, context: Context, timeout: Any) -> "Separation":
-        """Reach the verdict. Under a time limit, do at once what printing needs: the first web, or the integrals."""
+        """Reach the verdict. Under a time limit, do at once all that printing needs, so that the limit covers it."""
         result, before, start = None, cut_short(), time.monotonic()
         try:
             with time_limit(timeout):
                 general = context.general
-                premises = _premises(context.source) if general.verdict == NOT_SEPARABLE else ""
+                premises = _premises(context.source, context.energy) if general.verdict == NOT_SEPARABLE else ""
                 result = cls(context, general.verdict, general.reason + premises)
+                result._waits = general.stands_alone
                 if timeout is not None:
                     result._seconds_left = 0.0
                     result._work_ahead()
@@ -86,10 +102,10 @@ class Separation(Result):
         return result
 
     def _work_ahead(self) -> None:
+        for web in self._first_webs():
+            web._lines()
         if self._verdict != SEPARABLE:
-            self.integrals()
-        elif self._context.dimension <= LARGEST_PRINTED:
-            self._first_webs()[0]._snapshot(*ESSENTIAL, "_features")
+            self._conserved_lines  # noqa: B018
 
     @classmethod
     def _without_verdict(cls, context: Context, reason: str) -> "Separation":
@@ -101,12 +117,16 @@ class Separation(Result):
     def _cut_short(self, reason: str) -> None:
         """Keep a verdict that was proved before the time limit, and say what is missing."""
         self._reason += f" After this verdict {reason}, so formulas or integrals may be missing."
-        for web in self._first_webs()[:1]:
-            web._known.update({name: UndecidedError(reason) for name in STORED if name not in web._known})
+        for web in self._known.setdefault("_first_webs", []):
+            web._cut_short(reason)
         if self._verdict != SEPARABLE:
             self._known.setdefault("integrals", [self._context.expression])
+            self._conserved_lines = [line("integrals() gives what is conserved besides H.")] * (
+                len(self.integrals()) > 1
+            )
 
     def _wrap(self, found: list[ExactWeb]) -> list[Web]:
+        self._wrapped = {exact: web for exact, web in self._wrapped.items() if not web._was_cut_short}
         return [self._wrapped.setdefault(exact, Web._of(self._context, exact)) for exact in found]
 
     @remembered
@@ -148,14 +168,20 @@ class Separation(Result):
             True
         """
         first = self._context.general.orthogonal if technical and self._is_final else None
-        return self._reason + ("" if first is None or first.reason in self._reason else f" {first.reason}")
+        return self._reason + (
+            "" if first is None or (more := reasons.technical(first)) in self._reason else f" {more}"
+        )
 
-    @remembered
-    def webs(self) -> list[Web]:
+    @limited
+    def webs(self, timeout: Any = None) -> list[Web]:
         r"""
         Return one web of each type. The user's own chart comes first, where that separates.
 
-        A web that is not orthogonal is listed only if no orthogonal one was found. See :meth:`is_complete`.
+        Any other web that is not orthogonal is listed only if no orthogonal one was found. See :meth:`is_complete`.
+
+        INPUT:
+
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
 
         EXAMPLES::
 
@@ -165,17 +191,17 @@ class Separation(Result):
         """
         if self._verdict != SEPARABLE:
             return []
-        self._wrapped = {exact: web for exact, web in self._wrapped.items() if not web._was_cut_short()}
         return self._wrap(self._context.general.webs())
 
     @exclusive
-    def web(self, which: Any = 1) -> Web:
+    def web(self, which: int | str = 1, timeout: Any = None) -> Web:
         r"""
         Return one web.
 
         INPUT:
 
         - ``which`` -- its name, or its number as printed, from 1
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
 
         EXAMPLES::
 
@@ -184,7 +210,11 @@ class Separation(Result):
             sage: result.web(3).name(), result.web("polar").name()
             ('parabolic', 'polar')
         """
-        webs, text = self.webs(), str(which).strip()
+        text = str(which).strip()
+        with time_limit(timeout):
+            first = self._first_webs() if self._waits and "webs" not in self._known else []
+            is_first = first and not first[0]._was_cut_short and text.lower() in ("1", first[0].name().lower())
+            webs = first if is_first else self.webs()
         for number, web in enumerate(webs, 1):
             if text.lower() in (str(number), web.name().lower()):
                 return web
@@ -211,12 +241,16 @@ class Separation(Result):
         """
         return self._completeness()[0]
 
-    @remembered
-    def integrals(self) -> list[Any]:
+    @limited
+    def integrals(self, timeout: Any = None) -> list[Expression]:
         r"""
         Return linearly independent integrals of degree at most two, `H` first. Not all need commute.
 
         Products of the linear ones may be left out. For a proof that there are no others, ask ``first_integrals(2)``.
+
+        INPUT:
+
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
 
         EXAMPLES::
 
@@ -225,29 +259,75 @@ class Separation(Result):
             [p1 + p2 + p3]
         """
         context = self._context
-        quadratic, others = conserved(context.general)
+        quadratic, others = self._conserved
         return [context.expression, *map(context.integral, quadratic), *map(context.polynomial, others)]
 
+    @cached_property
+    def _conserved(self) -> tuple[list[Integral], list[Polynomial]]:
+        return conserved(self._context.general)
+
+    @remembered
+    def definitions(self) -> list[Expression]:
+        r"""
+        Return the differential equations of the functions that have no closed form.
+
+        They are those of the first web, or else of :meth:`integrals`.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.stark().separate().definitions()
+            []
+        """
+        if self._verdict == SEPARABLE:
+            return self._first_web().definitions()
+        if not any(node.head == "function" for f in self.integrals() for node in from_sage(f).walk()):
+            return []
+        quadratic, others = self._conserved
+        return definitions(c for f in (*others, *(t for f in quadratic for t in terms_of(f))) for c in f.values())
+
+    def _first_web(self) -> Web:
+        known = self._known.get("webs") or [web for web in self._first_webs() if not web._was_cut_short]
+        return known[0] if known else self.web()
+
+    @exclusive
+    def certificate(self) -> str:
+        r"""
+        Return a script for ``sage -python`` that checks the formulas with Sage's manifolds, without this package.
+
+        It checks the first web. For any other verdict it checks the integrals, and says what it leaves out.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: "Manifold" in catalog.henon_heiles().separate().certificate()
+            True
+        """
+        return certify.of_separation(self, self._context, self._first_web() if self else None)
+
     def _listed_webs(self, is_wanted: bool) -> list[Web] | None:
-        """All webs, unless a time limit keeps them from being searched for."""
-        if self._seconds_left is None or "webs" in self._known or self._verdict != SEPARABLE:
+        """All webs, unless their search waits until it ``is_wanted``, or does not end within the time limit."""
+        if "webs" in self._known or self._verdict != SEPARABLE:
             return self.webs()
+        if self._seconds_left is None:
+            return self.webs() if is_wanted or not self._waits else None
         if is_wanted and self._seconds_left > 0:
             with suppress(TimeLimitError), time_limit(self._seconds_left):
-                for web in self.webs() if self._context.dimension <= LARGEST_PRINTED else ():
-                    web._snapshot(*ESSENTIAL, "_features")
+                for web in self.webs():
+                    web._lines()
                 self._snapshot("_completeness", *["integrals"] * (self._context.dimension <= LARGEST_PRINTED))
                 return self.webs()
-            self._seconds_left = 0.0
+            self._seconds_left, self._survey_ran_out = 0.0, True
             self._known.pop("webs", None)
         return None
 
     def _web_list(self, webs: list[Web] | None) -> list[Line]:
+        if webs is None and self._survey_ran_out:
+            return [line("The search for other webs did not end within the time limit; webs() goes on with it.")]
         if webs is None:
-            return [line("Other webs were not searched for within the time limit; webs() lists them.")]
+            return [line("Other webs were not searched for; webs() does that.")]
         is_complete, remark = self._completeness()
-        gap = in_plain_words(remark)
-        status = f"the list is complete {remark}".strip() if is_complete else f"there may be others ({gap})"
+        status = f"the list is complete {remark}".strip() if is_complete else f"there may be others ({remark})"
         if len(webs) == 1:
             return [line(words("One web", "One type of separating coordinates was found"), f"; {status}.")]
         names = "; ".join(f"{number}. {web.name()}" for number, web in enumerate(webs, 1))
@@ -266,19 +346,27 @@ class Separation(Result):
             lines += self._web_list(webs)
             for web in self._first_webs() if webs is None else webs if every_web else webs[:1]:
                 lines += web._lines()
-        elif others := [by_poles(context.system, from_sage(f)) for f in self.integrals()[1:]]:
-            numbered = iter(context.new_names("K", count=len(others)))
-            named = [(suggested_name(context.system, context.source, f) or next(numbered), f) for f in others]
-            plain = [name for name, _ in named if name in context.source.momenta]
-            scope, has_more = " on this level" * bool(level), len(plain) < len(named)
-            title = words(f"Conserved besides H{scope}{': ' * bool(plain)}", f"Besides H, the motion{scope} conserves ")
-            ending = words("", " and" * bool(plain and has_more))
-            lines.append(line(title, *listed(map(sage_symbol, plain), ""), ending))
-            lines += integral_lines(context.system, context.source, [pair for pair in named if pair[0] not in plain])
-        return lines
+            return lines
+        return lines + self._conserved_lines
+
+    @cached_property
+    def _conserved_lines(self) -> list[Line]:
+        context = self._context
+        if not (others := [by_poles(context.system, from_sage(f)) for f in self.integrals()[1:]]):
+            return []
+        numbered = iter(context.new_names("K", count=len(others)))
+        named = [(suggested_name(context.system, context.source, f) or next(numbered), f) for f in others]
+        plain = [name for name, _ in named if name in context.source.momenta]
+        scope, has_more = " on this level" * (context.energy is not None), len(plain) < len(named)
+        title = words(f"Conserved besides H{scope}{': ' * bool(plain)}", f"Besides H, the motion{scope} conserves ")
+        ending = words("", " and" * bool(plain and has_more))
+        rest = integral_lines(context.system, context.source, [pair for pair in named if pair[0] not in plain])
+        defined = definition_lines(context.source, self.definitions())
+        return [line(title, *listed(map(sage_symbol, plain), ""), ending), *rest, *defined]
 
     def _json(self) -> dict[str, Any]:
-        webs, energy = self._listed_webs(True), self._context.energy
+        is_wanted = not self._waits or self._context.dimension <= LARGEST_PRINTED
+        webs, energy = self._listed_webs(is_wanted), self._context.energy
         is_short = webs is not None and (self._context.dimension <= LARGEST_PRINTED or not webs)
         return {
             "separation": {
@@ -299,16 +387,20 @@ class Separation(Result):
         else:
             is_short = context.dimension <= LARGEST_PRINTED and (self._seconds_left is None or not self)
             names = ["webs", "_completeness", *["integrals"] * (is_short or "integrals" in self._known)]
-        question = [context.orthogonal, context.energy, self._seconds_left is None]
+            names += ["definitions"] * ("integrals" in names and not self)
+        question = [context.orthogonal, context.energy, self._seconds_left is None, self._waits]
         return [context.source, self._verdict, self._reason, self._snapshot(*names), *question]
 
     @classmethod
     def _restore(cls, *state: Any) -> "Separation":
         # Format 1 asked about orthogonal coordinates, and did not prove its list of webs complete.
-        orthogonal, energy, is_unlimited = state[4:] or (True, None, True)
+        orthogonal, energy, is_unlimited, *waits = state[4:] or (True, None, True)
         result = cls(Context(state[0]).asking(orthogonal, energy), state[1], state[2])
         result._known.update(state[3])
         result._seconds_left = None if is_unlimited else 0.0
+        result._waits = any(waits)
+        if not waits and not result:  # formats 1 and 2 had no functions without a closed form
+            result._known["definitions"] = []
         if not state[4:]:
             result._known["_completeness"] = state[1] == NOT_SEPARABLE, "the list was stored without a proof"
         return result

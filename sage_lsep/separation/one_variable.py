@@ -12,9 +12,9 @@ from ..field.display import to_expression
 from ..field.elements import Element
 from ..field.evaluation.samples import PRECISION, SampleKernel, base_point
 from ..field.kinds import transcendental
+from ..field.kinds.angles import Arctangent, PolarAngle
 from ..field.linear import Vector, dot, relations
 from ..field.polynomials import is_implicit
-from ..field.terms import ANGLES
 from ..runtime.control import checkpoint
 from ..runtime.errors import InputError, UndecidedError
 from .orthogonal.level_sets import coordinate_lines, solve_for
@@ -29,6 +29,28 @@ def _monomial(column: Column, values: Sequence[Any]) -> Any:
     return values[0] ** column[0] * values[1] ** column[1] * values[2] ** column[2]
 
 
+def as_angle(function: Element, coordinates: Vector) -> Element:
+    """Return the function, up to a constant, with ``arctan2(y, x)`` for ``arctan(y/x)``: that goes all the way round.
+
+    Seen in two of the coordinates, the angle runs anticlockwise, from x to y, from y to z, or from z to x.
+    """
+    for g in function.generators():
+        if isinstance(g.kind, Arctangent) and not g.args[0].denominator().is_constant():
+            parts = function.coefficients(g)
+            if len(parts) == 2 and parts[1].is_constant() and g not in function.denominator().support():
+                weight, y, x = parts[1], g.args[0].numerator(), g.args[0].denominator()
+                held = [q for q in coordinates if g.depends_on(q)]
+                turn = x.diff(held[0]) * y.diff(held[1]) - x.diff(held[1]) * y.diff(held[0]) if len(held) == 2 else None
+                if turn is None or not turn.is_constant():
+                    turn = weight
+                elif len(coordinates) == 3 and held == coordinates[::2]:
+                    turn = -turn
+                if base_point(function.field).sign(turn) < 0:  # the complementary angle differs by a constant
+                    weight, x, y = -weight, y, x
+                return parts[0] + weight * transcendental.angle("arctan2", [y, x])
+    return function
+
+
 class Coordinate:
     """A function ``value`` of the user's coordinates, and the new symbol that stands for it."""
 
@@ -39,15 +61,15 @@ class Coordinate:
         self._point = base_point(self.field)
         self._point.place(self.symbol, value)
         last = value.generators()[-1]
-        self._angle = last if last.head in ANGLES and value == self.field.element(last) else None
+        self._angle = last if last.kind.is_angle and value == last.element() else None
 
     def express(self, function: Element) -> Element:
         """Return a function of ``symbol`` that equals ``function``. The result is checked exactly."""
         if function.is_constant():
             return function
         is_linear = not is_implicit(self.value) and all(self.value.diff(x).is_constant() for x in self.coordinates)
-        foreign = self.field.in_mask(function.dependencies() & ~self.value.dependencies())
-        is_transcendental = any(g.args and not g.relation and g.mask & self.field.varying_mask for g in foreign)
+        foreign = function.support() - self.value.support()
+        is_transcendental = any(g.args and not g.relation and not g.is_constant() for g in foreign)
         routes = (self._along_a_line, self._as_algebraic_function)
         for route in routes if is_linear or is_transcendental else routes[::-1]:
             for found in route(function):
@@ -126,8 +148,8 @@ class Coordinate:
         equation = self.value - self.symbol
         if self._angle is not None:
             cosine, sine = transcendental.cos_sin(self.symbol)
-            x, head = self._angle.args[0], self._angle.head
-            equation = x * cosine - self._angle.args[1] * sine if head == "arctan2" else x - cosine
+            x, is_polar = self._angle.args[0], isinstance(self._angle.kind, PolarAngle)
+            equation = x * cosine - self._angle.args[1] * sine if is_polar else x - cosine
         for x, fixed in coordinate_lines(self.value, self.coordinates):
             roots: Vector = []
             with suppress(ZeroDivisionError, InputError, UndecidedError):

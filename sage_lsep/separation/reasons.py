@@ -2,10 +2,13 @@
 
 from ..field.display import to_expression
 from ..field.elements import Element
-from .frame import Frame
+from .constant_curvature.strata import NOT_ALL_TRIED
+from .frames.frame import Frame
 from .levi_civita import is_diagonal
-from .orthogonal.verdict import Decision
+from .orthogonal.webs import OrthogonalWebs
 
+SEPARABLE, NOT_SEPARABLE, UNDECIDED = "separable", "not separable", "undecided"
+ONE_DEGREE = "With one degree of freedom the Hamilton-Jacobi equation is separated already."
 HIGHER_DEGREE = (
     "Integrals of higher degree in the momenta are not excluded, so the system may still be integrable: "
     "first_integrals(degree) looks for them."
@@ -17,46 +20,57 @@ def _word(count: int) -> str:
     return NUMBERS[count] if count < len(NUMBERS) else str(count)
 
 
-def _counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str) -> str:
+    """Return a number in words, with its noun."""
     return f"{_word(count)} {noun}{'s' * (count > 1)}"
-
-
-def in_plain_words(gap: str) -> str:
-    """Return why a list of webs may be incomplete."""
-    return "not every combination of the quadratic integrals was tried" if "L-tensor" in gap else gap
 
 
 def _on_level(energy: Element | None) -> str:
     return "" if energy is None else f" on the level H = {to_expression(energy)}"
 
 
-def orthogonal_web(decision: Decision, energy: Element | None) -> str:
+def orthogonal_coordinates(n: int, caveat: str, energy: Element | None) -> str:
     """Return why a system separates in orthogonal coordinates."""
-    n = decision.factor.dimension
-    if n == 1:
-        return decision.reason
     text = (
-        f"There are {_counted(n, 'commuting integral')} quadratic in the momenta, H among them, "
+        f"There are {counted(n, 'commuting integral')} quadratic in the momenta, H among them, "
         "and orthogonal coordinates in which all of them are diagonal."
     )
-    return text + decision.caveats() + " This holds at every energy." * (energy is not None)
+    return text + caveat + " This holds at every energy." * (energy is not None)
 
 
-def no_orthogonal_web(decision: Decision) -> str:
+def orthogonal_web(search: OrthogonalWebs, energy: Element | None) -> str:
+    """Return why the L-tensors separate a system, and where."""
+    factor, caveat = search.factor, ""
+    if factor.dimension == 1:
+        return ONE_DEGREE
+    if not factor.orientation:
+        caveat = " The metric is indefinite: the coordinates are real where the web's conditions hold."
+    elif not factor.is_definite_throughout:
+        caveat = " This holds where the metric is definite."
+    return orthogonal_coordinates(factor.dimension, caveat, energy)
+
+
+def _split_off(search: OrthogonalWebs) -> tuple[int, list[int]]:
+    """The number of coordinates that a partial splitting gives, and the dimensions of what it leaves."""
+    sizes = [factor.dimension for factor in search.first.partial[0].unsplit()]
+    return search.factor.dimension - sum(sizes), sizes
+
+
+def no_orthogonal_web(search: OrthogonalWebs) -> str:
     """Return why there is no web on a surface or in constant curvature."""
-    n = decision.factor.dimension
-    if decision.first.partial:
-        count = n - sum(factor.dimension for factor in decision.first.partial[0].unsplit())
+    n = search.factor.dimension
+    if search.first.partial:
+        count = _split_off(search)[0]
         start = (
-            f"{_word(count).capitalize()} of the {_counted(n, 'coordinate')} split{'s' * (count == 1)} off"
+            f"{_word(count).capitalize()} of the {counted(n, 'coordinate')} split{'s' * (count == 1)} off"
             if count
             else "The system splits into parts"
         )
         text = f"{start}, but what is left has no further integral that would separate it."
-    elif decision.solutions.size > 1:
-        faults = [fault for fault in ("a Jordan block", "complex eigenvalues") if fault in decision.first.obstacle]
+    elif search.solutions.size > 1:
+        faults = " or ".join(fault.value for fault in search.first.faults)
         text = "There is a further integral quadratic in the momenta, but no real coordinates go with it"
-        text += f": its tensor has {' or '.join(faults)}." if faults else "."
+        text += f": its tensor has {faults}." if faults else "."
     elif n == 2:
         text = "Separation needs a second integral of degree at most two in the momenta, and there is none."
     else:
@@ -64,28 +78,54 @@ def no_orthogonal_web(decision: Decision) -> str:
             "In a space of constant curvature, separating coordinates are confocal quadrics or limits of them, "
             "such as spherical or Cartesian coordinates, and the potential separates in none of these."
         )
-    is_regional = decision.factor.orientation and not decision.factor.is_definite_throughout
+    is_regional = search.factor.orientation and not search.factor.is_definite_throughout
     return (
         text
-        + " This holds where the metric is definite." * bool(is_regional and (decision.is_regional or n > 2))
+        + " This holds where the metric is definite." * bool(is_regional and (search.is_regional or n > 2))
         + f" {HIGHER_DEGREE}"
     )
 
 
-def open_orthogonal_question(decision: Decision) -> str:
+def open_orthogonal_question(search: OrthogonalWebs) -> str:
     """Return why orthogonal separation is neither proved nor excluded."""
-    space = decision.system.space
-    if space.dimension == 2 or space.constant_curvature is not None:
-        return stopped(in_plain_words(decision.first.gap or decision.first.obstacle or "the search is incomplete"))
-    chart = "do not separate" if is_diagonal(space.cometric) else "are not orthogonal"
+    if search.is_exhaustive:
+        return stopped(search.first.gap or NOT_ALL_TRIED)
+    chart = "do not separate" if is_diagonal(search.system.space.cometric) else "are not orthogonal"
     return stopped(f"the given coordinates {chart}, and the search for others is exhaustive only in constant curvature")
+
+
+def technical(search: OrthogonalWebs) -> str:
+    """Return what the search for L-tensors found, for those who know them."""
+    first, n = search.first, search.factor.dimension
+    if n == 1:
+        return ONE_DEGREE
+    if first.webs and any(next(iter(first.webs.values())).branches):
+        return "An L-tensor splits the space into a warped product, and each fibre separates in turn."
+    if first.webs:
+        return "An L-tensor has simple real eigenvalues, so its eigen-directions form an orthogonal web."
+    text = first.obstacle or "the identity is the only L-tensor"
+    if first.partial:
+        count, sizes = _split_off(search)
+        start = f"{count} of the {n} coordinates split{'s' * (count == 1)} off" if count else "The space is a product"
+        text = f"{start}, which leaves {' and '.join(f'a factor of dimension {size}' for size in sizes)}; there {text}"
+    elif not search.solutions.is_complete:
+        text = f"the L-tensors span {search.solutions.dimension} dimensions, but {search.solutions.reason}"
+    if search.excludes_webs:
+        where = "On a surface" if n == 2 else "On a space of constant curvature"
+        ending = f"{where} every orthogonal separable web comes from real L-tensors, so there is none"
+        ending += " where the metric is definite" * search.is_regional
+    elif search.is_exhaustive:
+        ending = "This search does not exclude a web"
+    else:
+        ending = "The curvature is not constant, so a web without an L-tensor may exist"
+    return f"{text[0].upper()}{text[1:]}. {ending}."
 
 
 def general_web(frame: Frame, energy: Element | None) -> str:
     """Return why a system separates with these integrals."""
     count = frame.n - frame.m
-    linear = f"{_counted(count, 'integral')} linear in the momenta" * bool(count)
-    quadratic = f"{_counted(frame.m - 1, 'quadratic one' if count else 'further quadratic integral')}" * (frame.m > 1)
+    linear = f"{counted(count, 'integral')} linear in the momenta" * bool(count)
+    quadratic = f"{counted(frame.m - 1, 'quadratic one' if count else 'further quadratic integral')}" * (frame.m > 1)
     *others, last = filter(None, ("H", linear, quadratic))
     text = (
         f"{', '.join(others)}{' and ' * bool(others)}{last} commute{_on_level(energy)}, "

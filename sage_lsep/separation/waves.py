@@ -76,11 +76,12 @@ class Waves:
             factor = known[0] / self._entry(self.p[entry.row], self.p[entry.column])
             self.weights = {i: weight * factor for i, weight in self.weights.items()}
 
-    def _weighted(self, parts: Vector) -> Element:
+    def weighted(self, parts: Vector) -> Element:
+        """Return the combination of one function for each equation that makes H out of the equations."""
         return self.field.dot(self.weights.values(), [parts[i] for i in self.others])
 
     def _entry(self, first: Element, second: Element) -> Element:
-        return self._weighted([side.diff(first).diff(second) for side in self.sides])
+        return self.weighted([side.diff(first).diff(second) for side in self.sides])
 
     @cached_property
     def cometric(self) -> Matrix:
@@ -133,7 +134,7 @@ class Waves:
                 second.append(first[i] ** 2 + kappa * first[i].diff(self.q[i]))
         rests = [side - field.dot([side.diff(h) for h in self.quadratic], self.quadratic) for side in self.sides]
         linear = [[r.diff(p) - field.dot([r.diff(p).diff(k) for k in self.p], self.p) for r in rests] for p in self.p]
-        drift, g = list(map(self._weighted, linear)), self.cometric
+        drift, g = list(map(self.weighted, linear)), self.cometric
         constant = [
             r - field.dot([(r.diff(p) + row[i]) / 2 for p, row in zip(self.p, linear)], self.p)
             for i, r in enumerate(rests)
@@ -142,7 +143,7 @@ class Waves:
         def divergence(vector: Vector) -> Element:
             return field.sum(v.diff(x) + v * slope for v, x, slope in zip(vector, self.q, self.density_slopes))
 
-        terms = [self._weighted(constant), -self.energy, field.dot(drift, first), kappa * divergence(drift) / 2]
+        terms = [self.weighted(constant), -self.energy, field.dot(drift, first), kappa * divergence(drift) / 2]
         for i in indices:
             terms.append(kappa * divergence(g[i]) * first[i] / 2)
             terms.append(field.dot(g[i], [second[i] if j == i else first[i] * first[j] for j in indices]) / 2)

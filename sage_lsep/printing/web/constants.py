@@ -123,10 +123,11 @@ def _sign(sheet: Sheet, writer: IntegralWriter, top: Element, weights: Vector) -
     return -1 if not weight.dependencies() & writer.momenta and sheet.point.sign(weight) > 0 else 1
 
 
-def _complexity(sheet: Sheet, axis: Axis) -> tuple[bool, int, bool, int]:
+def _complexity(sheet: Sheet, axis: Axis) -> tuple[int, ...]:
     held = [c for c in sheet.constants if not c.is_linear and axis.equation.depends_on(c.symbol)]
     is_mixed = bool(coefficient(axis.equation, axis.momentum))
-    return any(c.integral is None for c in held), len(held), is_mixed, axis.equation.size()
+    functions = sum(g.is_unknown_function for g in axis.equation.generators())
+    return any(c.integral is None for c in held), len(held), is_mixed, functions, axis.equation.size()
 
 
 def _rescale(sheet: Sheet, writer: IntegralWriter, constant: Constant, axes: list[Axis]) -> None:
@@ -226,7 +227,9 @@ def choose_constants(sheet: Sheet) -> IntegralWriter:
     """Change and name the constants. Return the writer that knows them."""
     use_cyclic_momenta(sheet)
     # In a spacetime the energy is -p_t, and H is no energy.
+    # Arbitrary functions can make its metric definite at the base point, so its time tells too.
     is_energy = 0 in signature(sheet.system.space.cometric, sheet.point)
+    is_energy &= not (sheet.source.functions() and "t" in sheet.source.coordinates)
     energy = [c for c in sheet.constants if c.integral is None]
     sheet.taken.discard(name := hamiltonian_name(sheet.source))
     _rename(sheet, energy, ("E", name) if is_energy else (name,))

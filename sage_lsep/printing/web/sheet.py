@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import NamedTuple
 
 from ...field.convert import Substitution, to_element
@@ -12,6 +13,7 @@ from ...field.linear import Vector
 from ...field.terms import Term
 from ...reading.natural import build_system
 from ...reading.source import Source
+from ...separation.abbreviations import Abbreviations
 from ..formula import Relation, symbol
 from ..integrals import IntegralWriter
 from ..names import fresh_names, hamiltonian_name, used_names
@@ -31,6 +33,7 @@ class Formulas(NamedTuple):
     conditions: Sequence[Relation] = ()
     centre: Sequence[Term] = ()  # in the user's coordinates
     positive: Sequence[str] = ()  # constants that are no parameters of H
+    abbreviations: Abbreviations = MappingProxyType({})  # functions in the formulas that stand for the user's sums
 
 
 @dataclass(eq=False)

@@ -8,18 +8,19 @@ from ...field.display import to_term
 from ...field.terms import Term, number
 from ...reading.source import Source
 from ...runtime.errors import UndecidedError
-from ..formula import Relation, equation, positive, summands, symbol, text
+from ...separation.abbreviations import abbreviated, written_out
+from ..formula import Relation, base_and_exponent, equation, positive, summands, symbol, text
 from ..integrals import IntegralWriter
 from ..lines import DISPLAY, Line, line, listed, words
 from ..measure import length
-from ..names import hamiltonian_name, symbols_in, where
+from ..names import hamiltonian_name, symbols_in, where, with_named_sums
 from .charts import Roots, choose_coordinates, coordinate_term
 from .confocal import defining_equation
 from .constants import choose_constants
 from .equations import from_equation, separated
 from .sheet import Axis, Constant, Formulas, Sheet, name_of
 
-MOST_NODES = 12000
+MOST_NODES = 12000  # tidying more takes tens of seconds, and nobody reads the result
 MOST_POLES = 6  # terms of the potential with different denominators, whose sum swells
 SMALL_INTEGRAL = 20
 LONG_INTEGRAL = 70
@@ -75,7 +76,8 @@ def _constants(sheet: Sheet, writer: IntegralWriter) -> list[Relation]:
 
 
 def _tidied(source: Source, formulas: Formulas, is_changed: bool) -> Textbook | None:
-    sheet = Sheet(source, formulas)
+    names = formulas.abbreviations
+    sheet = Sheet(abbreviated(source, names) if names else source, formulas)
     roots = choose_coordinates(sheet, is_changed)
     writer = choose_constants(sheet)
     if all(axis.is_own() for axis in sheet.axes):
@@ -95,7 +97,12 @@ def _tidied(source: Source, formulas: Formulas, is_changed: bool) -> Textbook | 
         return None
     conditions = [c._replace(left=writer(to_element(sheet.field, c.left))) for c in formulas.conditions]
     sections.append(list(formulas.conditions) if sheet.has_assumed_signs() else conditions)
-    shown, definitions = writer.abbreviated([relation for section in sections for relation in section])
+    shown, typed = [relation for section in sections for relation in section], list[Relation]()
+    if names:
+        full = [Relation(written_out(left, names), sign, written_out(right, names)) for left, sign, right in shown]
+        shown, typed = with_named_sums(full, source, None)
+    shown, definitions = writer.abbreviated(shown)
+    definitions = typed + [relation._replace(right=written_out(relation.right, names)) for relation in definitions]
     remaining = iter(shown)
     coordinates, defining, gauge, constants, equations, valid = (
         [next(remaining) for _ in section] for section in sections
@@ -122,11 +129,12 @@ def _letters(axis: Axis, roots: Sequence[Roots], values: Mapping[str, Term]) -> 
 def textbook(source: Source, formulas: Formulas) -> Textbook | None:
     """Return the tidied form of a web, or ``None`` if it is too large or no exact steps lead there."""
     terms = (*formulas.coordinates, *formulas.integrals, *formulas.equations)
-    poles = {node.args[0] for node in source.term.walk() if node.head == "pow" and node.args[1].data == -1}
-    if (
-        sum(1 for term in terms for _ in term.walk()) > MOST_NODES
-        or sum(len(p.symbols()) > 1 for p in poles) > MOST_POLES
-    ):
+    potential = [term for term in source.term.summands() if not set(term.symbols()) & set(source.momenta)]
+    poles = {base for term in potential for base, e in map(base_and_exponent, term.walk()) if e == -1}
+    is_given = all(term.head == "symbol" for term in formulas.coordinates)
+    if sum(1 for term in terms for _ in term.walk()) > MOST_NODES:
+        return None
+    if not is_given and sum(len(p.symbols()) > 1 for p in poles) > MOST_POLES:
         return None
     try:
         return _tidied(source, formulas, True) or _tidied(source, formulas, False)

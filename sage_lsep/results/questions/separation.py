@@ -20,8 +20,8 @@ class SeparationQuestions(Topic):
 
         INPUT:
 
-        - ``timeout`` -- seconds for the verdict and the first web. If they pass before there is a verdict, it
-          is ``"undecided"``. Further webs are searched for when they are asked for.
+        - ``timeout`` -- seconds for the verdict, the first web and its printed form. If they pass before there is a
+          verdict, it is ``"undecided"``. Further webs are searched for when they are asked for.
         - ``orthogonal`` -- ask for orthogonal coordinates only
         - ``energy`` -- a constant; ask on that one level of `H`. For a spacetime, 0 means light rays.
 

@@ -1,18 +1,21 @@
 """The coordinates, integrals and separated equations of a web."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
-from typing import Any
+from functools import cached_property, wraps
+from typing import Any, cast
 
 from ...field.display import to_expression
+from ...field.kinds.unknown import definitions
 from ...field.terms import Term, build_sage, difference, from_sage, to_sage
-from ...runtime.errors import UndecidedError
+from ...runtime.control import exclusive, time_limit
+from ...runtime.sage import Expression
+from ...separation.abbreviations import written_out
 from ...separation.quadratics import Quadratic, quadratics
 from ...separation.webs import ExactWeb
 from ..context import Context, to_matrix
-from ..storage import Result, remembered
+from ..storage import Method, Result, frozen_matrix, remembered
 
-LARGEST_PRINTED = 5
+LARGEST_PRINTED = 5  # above this, coordinates that are roots of polynomials take long and fill pages
 ESSENTIAL = (
     "coordinates",
     "integrals",
@@ -22,8 +25,23 @@ ESSENTIAL = (
     "conditions",
     "gauge",
     "is_orthogonal",
+    "_abbreviated",
+    "definitions",
 )
-STORED = (*ESSENTIAL, "_features", "free_constants", "inverse", "cartesian_coordinates", "_embedding")
+STORED = (*ESSENTIAL, "_features", "_family_size", "inverse", "cartesian_coordinates", "_embedding")
+
+
+def limited(method: Method) -> Method:
+    """Like ``remembered``, for a method whose one argument is ``timeout``. The limit is set here."""
+    compute = remembered(method)
+
+    @wraps(method)
+    @exclusive
+    def wrapper(self: Result, timeout: Any = None) -> Any:
+        with time_limit(timeout):
+            return compute(self)
+
+    return cast(Method, wrapper)
 
 
 class WebEquations(Result):
@@ -32,6 +50,7 @@ class WebEquations(Result):
     def __init__(self, context: Context, name: str, find: Callable[[], ExactWeb]) -> None:
         super().__init__()
         self._context, self._name, self._find = context, name, find
+        self._is_typed = self._was_cut_short = False
         # The web in the printed letters knows the one that it came from, and that one's Q in its own coordinates.
         self._in_print: Any = None
         self._unnamed: Any = None
@@ -50,7 +69,7 @@ class WebEquations(Result):
         return self._name
 
     @remembered
-    def variables(self) -> tuple[tuple[Any, ...], ...]:
+    def variables(self) -> tuple[tuple[Expression, ...], ...]:
         r"""
         Return three tuples of symbols: the coordinates `Q`, their momenta `P`, and the integrals' values `h`.
 
@@ -62,10 +81,14 @@ class WebEquations(Result):
         """
         return self._context.new_symbols("Q"), self._context.new_symbols("P"), self._context.new_symbols("h", start=0)
 
-    @remembered
-    def coordinates(self) -> list[Any]:
+    @limited
+    def coordinates(self, timeout: Any = None) -> list[Expression]:
         r"""
         Return `Q(q)`. Where radicals would be long, they are ``ordered_root`` of a polynomial.
+
+        INPUT:
+
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
 
         EXAMPLES::
 
@@ -76,7 +99,7 @@ class WebEquations(Result):
         return [to_expression(coordinate.value) for coordinate in self._find().coordinates()]
 
     @remembered
-    def conditions(self) -> list[Any]:
+    def conditions(self) -> list[Expression]:
         r"""
         Return the inequalities, beyond the domain, under which this web and its formulas hold.
 
@@ -91,15 +114,35 @@ class WebEquations(Result):
         return [c for k, c in enumerate(stated) if not any(c.lhs().is_trivially_equal(d.lhs()) for d in stated[:k])]
 
     @remembered
+    def definitions(self) -> list[Expression]:
+        r"""
+        Return the differential equations of the functions in the formulas that have no closed form.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian, catalog
+            sage: catalog.stark().separate().web().definitions()
+            []
+        """
+        exact = self._find()
+        polynomials = [*(f for terms in exact.constants() for f in terms), *(r.left for r in exact.relations())]
+        functions = [c for f in polynomials for c in f.values()] + [c.value for c in exact.coordinates()]
+        return definitions([*functions, exact.gauge(), *(c for r in exact.relations() for c in r.weights.values())])
+
+    @remembered
     def _branch_conditions(self) -> list[Any]:
         """What is positive on the branches of the roots in the separated equations."""
         needed = [c for coordinate in self._find().coordinates() for c in coordinate.conditions]
         return [to_expression(c) for k, c in enumerate(needed) if c not in needed[:k]]
 
-    @remembered
-    def integrals(self) -> list[Any]:
+    @limited
+    def integrals(self, timeout: Any = None) -> list[Expression]:
         r"""
         Return `n` independent commuting integrals, `H` first. At one energy they are conserved on that level only.
+
+        INPUT:
+
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
 
         EXAMPLES::
 
@@ -107,10 +150,32 @@ class WebEquations(Result):
             sage: catalog.lagrange_top().separate().web().integrals()[1:]
             [p_phi, p_psi]
         """
-        context, form = self._context, self._find().general_form()
-        if form is None:
-            return list(map(context.integral, self._find().integrals()))
-        return [context.expression, *map(context.polynomial, form.integrals)]
+        return [self._context.expression, *map(self._written_out, self._short_integrals)]
+
+    @cached_property
+    def _short_integrals(self) -> list[Any]:
+        exact = self._find()
+        return [self._context.sum_of(terms, is_gauged=bool(exact.system.drift)) for terms in exact.constants()]
+
+    @cached_property
+    def _short_sides(self) -> list[list[Any]]:
+        """For each equation, its left side and its row of the Staeckel matrix."""
+        (_, momenta, h), zero = self.variables(), self._find().system.space.field.zero
+        return [
+            [self._context.polynomial(left, (p, *h[1:])), *(to_expression(row.get(m, zero)) for m in range(len(h)))]
+            for p, (_, left, row) in zip(momenta, self._find().relations())
+        ]
+
+    def _written_out(self, expression: Any) -> Any:
+        names = self._find().abbreviations
+        return to_sage(written_out(from_sage(expression), names)) if names else expression
+
+    @remembered
+    def _abbreviated(self) -> list[Any] | None:
+        """The user's sums that are functions in the exact web, and the integrals and equations in those functions."""
+        if not (names := self._find().abbreviations):
+            return None
+        return [names, self._short_integrals, [self._equation(left, row) for left, *row in self._short_sides]]
 
     @remembered
     def stackel_matrix(self) -> Any:
@@ -124,24 +189,23 @@ class WebEquations(Result):
             [      1 -1/Q1^2]
             [      0       1]
         """
-        form, zero = self._find().general_form(), self._context.system.space.field.zero
-        rows = [e.row for e in self._find().equations()] if form is None else [r.weights for r in form.relations]
-        return to_matrix([[row.get(m, zero) for m in range(len(rows))] for row in rows])
+        return frozen_matrix([list(map(self._written_out, row)) for _, *row in self._short_sides])
 
     @remembered
     def _left_sides(self) -> list[Any]:
-        form, (_, momenta, h) = self._find().general_form(), self.variables()
-        if form is None:
-            return [p**2 / 2 + to_expression(e.potential) for p, e in zip(momenta, self._find().equations())]
-        return [self._context.polynomial(r.left, (p, *h[1:])) for p, r in zip(momenta, form.relations)]
+        return [self._written_out(left) for left, *_ in self._short_sides]
 
-    @remembered
-    def separated_equations(self) -> list[Any]:
+    @limited
+    def separated_equations(self, timeout: Any = None) -> list[Expression]:
         r"""
         Return the `n` equations; the `i`-th is a polynomial in `P_i` that holds only `Q_i`, the `h` and parameters.
 
         For an orthogonal web of `T + V` they are `P_i^2/2 + W_i(Q_i) = \sum_m S_{im}(Q_i) h_m`. In other webs
         an ignorable coordinate has `P_i = h_i`. At one energy, its value stands in place of `h_0`.
+
+        INPUT:
+
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
 
         EXAMPLES::
 
@@ -149,10 +213,12 @@ class WebEquations(Result):
             sage: NaturalHamiltonian("p_x^2 + x*p_y^2 + x^3*p_y").separate().web().separated_equations()
             [Q1^3*h1 + Q1*h1^2 + P1^2 == h0, P2 == h1]
         """
+        return list(map(self._equation, self._left_sides(), self.stackel_matrix().rows()))
+
+    def _equation(self, left: Any, row: Sequence[Any]) -> Any:
         energy, h = self._context.energy, self.variables()[2]
         values = (h[0] if energy is None else to_sage(energy), *h[1:])
-        sides = [build_sage("add", [s * x for s, x in zip(row, values)], None) for row in self.stackel_matrix().rows()]
-        return [left == right for left, right in zip(self._left_sides(), sides)]
+        return left == build_sage("add", [s * x for s, x in zip(row, values)], None)
 
     @remembered
     def is_orthogonal(self) -> bool:
@@ -168,7 +234,7 @@ class WebEquations(Result):
         return self._find().is_orthogonal
 
     @remembered
-    def gauge(self) -> Any:
+    def gauge(self) -> Expression:
         r"""
         Return the function `\chi(q)` with `p \, dq = P \, dQ + d\chi`.
 
@@ -180,13 +246,19 @@ class WebEquations(Result):
             sage: web.name(), web.gauge()
             ('polar', 1/2*B*x*y)
         """
-        form = self._find().general_form()
-        return to_expression(self._context.gauge if form is None else form.gauge)
+        exact = self._find()
+        return to_expression(
+            self._context.gauge if self._context.system.drift and not exact.system.drift else exact.gauge()
+        )
 
-    @remembered
-    def inverse(self) -> list[Any]:
+    @limited
+    def inverse(self, timeout: Any = None) -> list[Expression]:
         r"""
         Return `q(Q)`, on flat space and spheres. Where `Q` covers a region more than once, this is one branch.
+
+        INPUT:
+
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
 
         EXAMPLES::
 
@@ -199,7 +271,7 @@ class WebEquations(Result):
         return list(map(to_expression, self._find().inverse()))
 
     @remembered
-    def cartesian_coordinates(self) -> list[Any]:
+    def cartesian_coordinates(self) -> list[Expression]:
         r"""
         Return the Cartesian coordinates (on a sphere, the ambient ones) that centre, axes and foci refer to.
 
@@ -209,7 +281,7 @@ class WebEquations(Result):
             sage: NaturalHamiltonian("p_r^2 + p_s^2/r^2 + r^4").separate().web().cartesian_coordinates()
             [r*cos(s), r*sin(s)]
         """
-        return list(map(to_expression, self._find().linear_functions()))
+        return list(map(to_expression, self._find().modelled()[1].linear))
 
     @remembered
     def _features(self) -> dict[str, Any]:
@@ -253,8 +325,14 @@ class WebEquations(Result):
     def _facts(self) -> list[Term]:
         return self._domain_in({str(f): from_sage(x) for f, x in zip(self.coordinates(), self.variables()[0])})
 
-    def _was_cut_short(self) -> bool:
-        return any(isinstance(v, UndecidedError) and "time limit" in str(v) for v in self._known.values())
+    @remembered
+    def _family_size(self) -> int:
+        """The number of free constants, as far as it is known without a search for other webs."""
+        return self._find().free_constants() if self._find().may_have_family else 0
+
+    def _is_long(self) -> bool:
+        """Whether the formulas are computed only on request. Those of the given chart are always short."""
+        return self._context.dimension > LARGEST_PRINTED and not self._is_typed and not self._is_ready()
 
     def _is_ready(self) -> bool:
         return all(name in self._known for name in ESSENTIAL)

@@ -6,7 +6,7 @@ from ...field.display import to_expression
 from ...field.terms import sage_symbol
 from ...geometry.manifolds import new_chart, unsimplified
 from ...runtime.errors import UndecidedError
-from ...runtime.sage import ZZ
+from ...runtime.sage import ZZ, Expression
 from ..storage import remembered
 from .equations import WebEquations
 
@@ -14,7 +14,7 @@ from .equations import WebEquations
 class WebShape(WebEquations):
     """The geometry of a web."""
 
-    def centre(self) -> tuple[Any, ...] | None:
+    def centre(self) -> tuple[Expression, ...] | None:
         r"""
         Return the centre of a web of Euclidean space, or ``None``. That of a parabolic web is its focus.
 
@@ -26,7 +26,7 @@ class WebShape(WebEquations):
         """
         return self._features()["centre"]
 
-    def axes(self) -> list[tuple[Any, ...]]:
+    def axes(self) -> list[tuple[Expression, ...]]:
         r"""
         Return the directions of the distinguished axes, in Euclidean space and on spheres.
 
@@ -38,7 +38,7 @@ class WebShape(WebEquations):
         """
         return list(self._features()["axes"])
 
-    def foci(self) -> list[tuple[Any, ...]]:
+    def foci(self) -> list[tuple[Expression, ...]]:
         r"""
         Return the foci on the main axis. An oblate web has a focal circle instead: see :meth:`focal_distances`.
 
@@ -51,7 +51,7 @@ class WebShape(WebEquations):
         """
         return list(self._features()["foci"])
 
-    def focal_distances(self) -> list[Any]:
+    def focal_distances(self) -> list[Expression]:
         r"""
         Return the semi-axes of the focal conics of a web with a centre.
 
@@ -66,7 +66,7 @@ class WebShape(WebEquations):
         """
         return list(self._features()["focal_distances"])
 
-    def focal_conditions(self) -> list[Any]:
+    def focal_conditions(self) -> list[Expression]:
         r"""
         Return the inequalities under which :meth:`axes`, :meth:`foci` and :meth:`focal_distances` hold.
 

@@ -9,7 +9,7 @@ from ...field.terms import Term, difference, from_sage, number, sage_symbol, to_
 from ...printing.decimals import has_decimals, with_decimals
 from ...printing.formula import equation, positive, symbol
 from ...printing.lines import PARAGRAPH, Line, as_formula, line, listed, words
-from ...printing.names import fresh_names, hamiltonian_name, used_names
+from ...printing.names import definition_lines, fresh_names, hamiltonian_name, used_names
 from ...printing.web.named import named
 from ...printing.web.scaling import FreeLength, dilated
 from ...printing.web.sheet import Formulas
@@ -17,7 +17,7 @@ from ...printing.web.textbook import Textbook, textbook, textbook_lines
 from ...runtime.control import exclusive, time_limit
 from ...runtime.errors import InputError, UndecidedError
 from ..storage import frozen_matrix
-from .equations import ESSENTIAL, LARGEST_PRINTED, WebEquations
+from .equations import ESSENTIAL, STORED, WebEquations
 
 if TYPE_CHECKING:
     from .web import Web
@@ -52,17 +52,19 @@ class WebText(WebEquations):
         return centre if centre and is_plain and self._has_own_frame() else []
 
     def _formulas(self) -> Formulas:
+        names, integrals, equations = self._abbreviated() or ({}, self.integrals()[1:], self.separated_equations())
         return Formulas(
             self.name(),
             [list(map(str, symbols)) for symbols in self.variables()],
             list(map(from_sage, self.coordinates())),
-            list(map(from_sage, self.integrals())),
-            [difference(*map(from_sage, relation.operands())) for relation in self.separated_equations()],
+            [self._context.source.term, *map(from_sage, integrals)],
+            [difference(*map(from_sage, relation.operands())) for relation in equations],
             from_sage(self.gauge()),
             self.is_orthogonal(),
             self._context.energy,
             list(map(as_formula, self.conditions())),
             self._polynomial_centre(),
+            abbreviations=names,
         )
 
     def _plain_book(self) -> Textbook:
@@ -85,7 +87,7 @@ class WebText(WebEquations):
     def _free_length(self) -> FreeLength | None:
         """A name for the focal distance, if it is a number in a family."""
         distances = self._if_known("_features", {}).get("focal_distances")
-        if not distances or distances[0].variables() or self.conditions() or not self._if_known("free_constants", 0):
+        if not distances or distances[0].variables() or self.conditions() or not self._if_known("_family_size", 0):
             return None
         name = fresh_names(([stem] for stem in ("c", "d", "f")), used_names(self._context.source))[0]
         distance = from_sage(distances[0])
@@ -195,7 +197,7 @@ class WebText(WebEquations):
         return ending, [line(words("", "They have the "), *parts, indent=1)] * bool(parts)
 
     def _family(self, factor: Term | None) -> list[Line]:
-        count = self._if_known("free_constants", 0)
+        count = self._if_known("_family_size", 0)
         if factor is None:
             sentence = f"This is one web of a family with {count} free constant{'s' * (count > 1)}."
             return [line(sentence, indent=1)] * bool(count)
@@ -217,10 +219,19 @@ class WebText(WebEquations):
             words("Separable in ", PARAGRAPH + "The Hamilton-Jacobi equation separates in "), *where, *ending, "."
         )
 
+    def _cut_short(self, reason: str) -> None:
+        """Say, in place of each formula that is missing, why it is."""
+        self._was_cut_short = True
+        self._known.update({name: UndecidedError(reason) for name in STORED if name not in self._known})
+        if "_book" not in self.__dict__ and not any(
+            isinstance(self._known[name], UndecidedError) for name in ESSENTIAL
+        ):
+            self._book = self._plain_book(), None
+
     def _lines(self) -> list[Line]:
         if self._unnamed is not None:
             return self._unnamed._lines()
-        if self._context.dimension > LARGEST_PRINTED and not self._is_ready():
+        if self._is_long():
             return [self._title(), line("The formulas are long; the web's methods compute them.", indent=1)]
         failures = [value for value in self._snapshot(*ESSENTIAL).values() if isinstance(value, UndecidedError)]
         if failures:
@@ -231,4 +242,5 @@ class WebText(WebEquations):
         energy = self._context.energy
         level = None if energy is None else equation(hamiltonian_name(self._context.source), energy)
         lines = textbook_lines(book, level, [*place, *self._family(factor)])
+        lines += definition_lines(self._context.source, self.definitions())
         return with_decimals(self._context.source, [self._title(ending, book.is_in_given_chart()), *lines])

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from ...runtime.control import exclusive
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import SR
 from ...separation.webs import ExactWeb
+from .. import certify
 from ..context import Context
 from .actions import WebActions
-from .equations import LARGEST_PRINTED, STORED
+from .equations import STORED
 from .motion import WebMotion
 from .picture import WebPicture
 from .shape import WebShape
@@ -36,12 +38,35 @@ class Web(WebMotion, WebActions, WebPicture, WebWaves, WebShape, WebText):
 
     @classmethod
     def _of(cls, context: Context, exact: ExactWeb) -> "Web":
-        return cls(context, exact.name, lambda: exact)
+        web = cls(context, exact.name, lambda: exact)
+        web._is_typed = exact.is_typed
+        return web
+
+    @exclusive
+    def certificate(self) -> str:
+        r"""
+        Return a script for ``sage -python`` that checks the formulas with Sage's manifolds, without this package.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: "Manifold" in catalog.henon_heiles().separate().web().certificate()
+            True
+        """
+        return certify.of_web(self, self._context)
 
     def _json(self) -> dict[str, Any]:
-        names = ("conditions", "coordinates", "integrals", "stackel_matrix", "separated_equations", "gauge")
+        names = (
+            "conditions",
+            "coordinates",
+            "integrals",
+            "stackel_matrix",
+            "separated_equations",
+            "gauge",
+            "definitions",
+        )
         values = dict.fromkeys((*names, "orthogonal", "centre", "axes", "foci"))
-        if self._context.dimension <= LARGEST_PRINTED:
+        if not self._is_long():
             values.update(self._decided(orthogonal="is_orthogonal", **dict(zip(names, names))))
             features = self._decided(features="_features")["features"]
             values.update({name: features[name] for name in ("centre", "axes", "foci")} if features else {})
@@ -50,7 +75,7 @@ class Web(WebMotion, WebActions, WebPicture, WebWaves, WebShape, WebText):
     def _state(self) -> list[Any]:
         if self._unnamed is not None:
             return [self._unnamed]
-        is_stored = self._context.dimension <= LARGEST_PRINTED or bool(self._known.keys() - {"variables"})
+        is_stored = not self._is_long() or bool(self._known.keys() - {"variables"})
         known, context = self._snapshot(*STORED) if is_stored else {}, self._context
         return [context.source, self._name, known, context.orthogonal, context.energy]
 
@@ -61,13 +86,19 @@ class Web(WebMotion, WebActions, WebPicture, WebWaves, WebShape, WebText):
         context, name, known = Context(state[0]).asking(*(state[3:] or (True, None))), state[1], state[2]
 
         def find() -> ExactWeb:
-            for exact in context.general.webs():
-                if exact.name == name:
-                    return exact
+            for survey in (False, True) if context.general.stands_alone else (True,):
+                for exact in context.general.webs(survey):
+                    if exact.name == name:
+                        return exact
             raise UndecidedError(f"the stored web {name!r} was not found again")
 
         web = cls(context, name, find)
         web._known.update(known)
+        if "free_constants" in known:  # formats 1 and 2 had these two under another name, or not at all
+            web._known.setdefault("_family_size", known["free_constants"])
+        if "integrals" in known:
+            web._known.setdefault("_abbreviated", None)
+            web._known.setdefault("definitions", [])
         if not state[3:]:  # format 1 held orthogonal webs of T + V, and their potentials W
             web._known.update(gauge=SR.zero(), is_orthogonal=True)
             if isinstance(potentials := known.get("_potentials"), list):

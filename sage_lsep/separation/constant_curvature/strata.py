@@ -30,6 +30,7 @@ from .slices import Slicer
 from .special_members import primitive
 from .walls import Stratification
 
+NOT_ALL_TRIED = "not every combination of the quadratic integrals was tried"
 LARGEST_CLASSIFIED_DIMENSION = 3
 LARGEST_TIDIED_DIMENSION = 9
 MOST_PAIRS_WITHOUT_A_MODEL = 12
@@ -127,8 +128,7 @@ class Strata:
         factor, model, size = self.factor, self.factor.model, self.solutions.size
         if model is None or factor.dimension > LARGEST_CLASSIFIED_DIMENSION:
             if size > 2:
-                where = "above three dimensions" if model else "off constant curvature"
-                self.gap = f"{where} the L-tensors are only sampled"
+                self.gap = NOT_ALL_TRIED
             yield from ([member] for member in self._sample())
             return
         if size == 2:
@@ -187,7 +187,7 @@ class Strata:
         if conditions:
             self.gap = only_for(conditions)
         elif strata.unsolved:
-            self.gap = "the L-tensors of this potential could only be sampled"
+            self.gap = NOT_ALL_TRIED
             unsolved = itertools.chain.from_iterable(strata.unsolved)
             self.lacks_only_products = ambient.is_flat and not any(any(form[-1]) for form in unsolved)
         return [groups[key] for key in sorted(groups, key=lambda key: simplicity(key[0]))], not strata.unsolved

@@ -56,10 +56,9 @@ def solve_for(equation: Element, x: Element) -> Vector:
     return [root for root in roots if not root.is_constant()]
 
 
-def _are_parallel(first: Vector, second: Vector) -> bool:
-    return any(first) and not any(
-        first[i] * second[j] - first[j] * second[i] for j in range(len(first)) for i in range(j)
-    )
+def are_parallel(first: Vector, second: Vector) -> bool:
+    """Tell whether two vectors are linearly dependent."""
+    return not any(a * d - b * c for (a, b), (c, d) in itertools.combinations(zip(first, second), 2))
 
 
 def _is_distance(generator: Generator) -> bool:
@@ -81,18 +80,22 @@ def polar_angles(coordinates: Vector) -> Iterator[Element]:
 def with_same_level_sets(function: Element, coordinates: Vector) -> Iterator[Element]:
     """Yield functions of which ``function`` is a function, such as ``x^2 + y^2`` for ``f(x^2 + y^2)``."""
     slope = gradient(function, coordinates)
+
+    def fits(other: Element) -> bool:
+        return any(own := gradient(other, coordinates)) and are_parallel(own, slope)
+
     arguments = [a for g in function.generators() if g.head != "pow" for a in g.args if not a.is_constant()]
     # The logarithm of a quotient is kept as two.
     logarithms = [g.args[0] for g in function.generators() if g.head == "log" and not g.args[0].is_constant()]
     arguments += [a / b for a, b in itertools.permutations(logarithms, 2) if a.size() >= b.size()]
-    inner = [a for a in arguments if _are_parallel(gradient(a, coordinates), slope)]
+    inner = list(filter(fits, arguments))
     distances = [function.field.element(g) for g in function.generators() if _is_distance(g)]
-    seen = [r for r in distances if _are_parallel(gradient(r, coordinates), slope)]
+    seen = list(filter(fits, distances))
     seen += [*_across_polar_chart(function, slope, coordinates), *_with_same_radical(function, slope, coordinates)]
     yield from seen
     for source in (*inner, function):
         for candidate in itertools.chain(_crossings(source, coordinates), [source] * (source is not function)):
-            if candidate not in seen and _are_parallel(gradient(candidate, coordinates), slope):
+            if candidate not in seen and fits(candidate):
                 seen.append(candidate)
                 yield candidate
 

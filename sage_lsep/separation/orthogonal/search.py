@@ -8,13 +8,21 @@ from ...field.evaluation.signs import sign
 from ...field.linear import characteristic, combine
 from ...runtime.errors import UndecidedError
 from ..constant_curvature.names import CYLINDERS, variants
-from ..constant_curvature.strata import Member, Strata, generic_member, only_for, own_chart_member, polar_member
+from ..constant_curvature.strata import (
+    NOT_ALL_TRIED,
+    Member,
+    Strata,
+    generic_member,
+    only_for,
+    own_chart_member,
+    polar_member,
+)
 from .factor import LARGEST_EXPLORED_DIMENSION, Factor
 from .spectrum import are_all_coordinates
-from .splitting import NoRealWebError, Splitting, Tree
+from .splitting import Fault, NoRealWebError, Splitting, Tree
 
-MOST_WEBS = 100
-MOST_PARTIAL_SPLITTINGS = 8
+MOST_WEBS = 100  # anti-de Sitter 3-space has 66
+MOST_PARTIAL_SPLITTINGS = 8  # they only add integrals to a negative answer
 UNFINISHED = "the search for webs was not finished"
 NO_REAL_POINT = "for one type of web no point of the domain was found where it is real"
 
@@ -28,6 +36,7 @@ class Search:
     namesakes: list[tuple[str, Tree]] = field(default_factory=list)
     partial: list[Tree] = field(default_factory=list)
     obstacle: str = ""
+    faults: tuple[Fault, ...] = ()  # of the L-tensors that gave no real web
     # No L-tensor leads to a web. In constant curvature and in two dimensions, that excludes every web.
     is_exhausted: bool = False
     needs_definite_metric: bool = False
@@ -58,11 +67,10 @@ def explore(factor: Factor, every_web: bool, found: Search | None = None) -> Sea
         and _is_never_real(factor)
     ):
         found.is_exhausted = True
+        found.faults = tuple(Fault)
         found.obstacle = "every non-trivial L-tensor has a Jordan block or complex eigenvalues"
-    if not solutions.is_complete:
-        gap = "not every L-tensor was found in closed form"
-    elif factor.model is None and factor.dimension > 2:
-        gap = "off constant curvature a web need not come from an L-tensor"
+    if not solutions.is_complete or (factor.model is None and factor.dimension > 2):
+        gap = NOT_ALL_TRIED
     elif found.is_exhausted:
         gap = ""
     elif not gap and solutions.size > 2 and factor.geometry_conditions:
@@ -126,6 +134,7 @@ def _follow(factor: Factor, member: Member, every_web: bool, found: Search) -> t
         splitting = Splitting(factor, *member)
     except NoRealWebError as error:
         found.obstacle = f"{'the only' if is_only_member else 'each tried'} non-trivial L-tensor {error}"
+        found.faults = (error.fault,)
         found.is_exhausted |= is_only_member and error.is_proved
         return False, NO_REAL_POINT
     except UndecidedError as error:

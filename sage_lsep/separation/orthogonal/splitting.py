@@ -6,6 +6,7 @@ constant eigenvalue ``c`` has a fibre, whose metric enters with the factor ``rho
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 
 from ...field import polynomials
@@ -34,15 +35,22 @@ from ..reality import open_conditions, real_point, real_where
 from .factor import Factor
 from .spectrum import are_all_coordinates, has_simple_real_roots, reality_conditions
 
-LARGEST_EXPLICIT_REGION = 4
+LARGEST_EXPLICIT_REGION = 4  # the discriminant of a quintic is too long to print
+
+
+class Fault(Enum):
+    """What keeps a tensor from having a basis of real eigenvectors."""
+
+    JORDAN_BLOCK = "a Jordan block"
+    COMPLEX_EIGENVALUES = "complex eigenvalues"
 
 
 class NoRealWebError(Exception):
     """The tensor has no basis of real eigenvectors: nowhere if ``is_proved``, else at no point that was tried."""
 
-    def __init__(self, reason: str, is_proved: bool) -> None:
-        super().__init__(reason)
-        self.is_proved = is_proved
+    def __init__(self, fault: Fault, is_proved: bool = True) -> None:
+        super().__init__(f"has {fault.value}{'' if is_proved else ' at every point tried'}")
+        self.fault, self.is_proved = fault, is_proved
 
 
 @dataclass(eq=False)
@@ -97,7 +105,7 @@ class Splitting:
 
     def _find_real_region(self, distinct: Vector) -> None:
         if any(map(is_nonzero, flatten(polynomials.matrix_value(distinct, self.tensor, self.factor.projector)))):
-            raise NoRealWebError("has a Jordan block", True)
+            raise NoRealWebError(Fault.JORDAN_BLOCK)
         point = real_point(self.factor.field, self.holds_at)
         if point is not None:
             self.point = point
@@ -105,9 +113,9 @@ class Splitting:
         conditions = reality_conditions(distinct) if len(distinct) <= LARGEST_EXPLICIT_REGION + 1 else []
         if conditions and not is_nonzero(conditions[-1]):
             # Eigenvalues that vary are simple wherever the tensor is diagonalisable.
-            raise NoRealWebError("has a Jordan block", True)
+            raise NoRealWebError(Fault.JORDAN_BLOCK)
         is_proved = any(not c or sign(c) < 0 for c in conditions)
-        raise NoRealWebError("has complex eigenvalues" + ("" if is_proved else " at every point tried"), is_proved)
+        raise NoRealWebError(Fault.COMPLEX_EIGENVALUES, is_proved)
 
     def holds_at(self, point: Point) -> bool:
         """Tell whether the splitting is real at ``point``."""

@@ -19,9 +19,9 @@ from ...field.linear import Matrix, Row, Vector, apply, grouped, pull, varying_g
 from ...geometry.tensors import Integral, killing_integral, killing_tensors, liouville_integral, potentials
 from ...runtime.control import counted, stage
 from ...runtime.errors import UndecidedError
-from ..coordinates import on_base, on_curve
 from ..one_variable import Coordinate
 from ..reality import open_conditions, real_where
+from .coordinates import on_base, on_curve
 from .factor import Factor
 from .splitting import Splitting, Tree
 

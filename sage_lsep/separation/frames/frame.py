@@ -10,12 +10,12 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..field import polynomials
-from ..field.calculus import gradient
-from ..field.elements import Element
-from ..field.evaluation.samples import Point, base_point, based_at, find_point, is_nonzero
-from ..field.evaluation.signs import open_condition, sign
-from ..field.linear import (
+from ...field import polynomials
+from ...field.calculus import gradient
+from ...field.elements import Element
+from ...field.evaluation.samples import Point, base_point, based_at, find_point, is_nonzero
+from ...field.evaluation.signs import open_condition, sign
+from ...field.linear import (
     Matrix,
     Vector,
     apply,
@@ -29,16 +29,16 @@ from ..field.linear import (
     kernel,
     multiply,
 )
-from ..geometry.tensors import curl
-from ..integrals import phase
-from ..integrals.phase import Polynomial, unit
-from ..runtime.control import stage
-from ..runtime.errors import UndecidedError
-from .orthogonal.spectrum import has_simple_real_roots, reality_conditions
+from ...geometry.tensors import curl
+from ...integrals import phase
+from ...integrals.phase import Polynomial, unit
+from ...runtime.control import stage
+from ...runtime.errors import UndecidedError
+from ..orthogonal.spectrum import has_simple_real_roots, reality_conditions
 from .reduction import Reduction, affine_inverse, coframe, is_closed
 
-TRIES_FOR_A_REAL_REGION = 60
-TRIES_FOR_SIMPLE_EIGENVALUES = 4
+TRIES_FOR_A_REAL_REGION = 60  # enough for a region that holds a tenth of the domain
+TRIES_FOR_SIMPLE_EIGENVALUES = 4  # almost every mixture has them, if any has
 
 
 class NotSeparatingError(Exception):
@@ -72,9 +72,12 @@ class Direction:
 
 
 class Frame:
-    """The separated equations of ``reduction`` with the integrals ``members``, beside H."""
+    """The separated equations of ``reduction`` with the integrals ``members``, beside H.
 
-    def __init__(self, reduction: Reduction, members: Sequence[Polynomial]) -> None:
+    ``vectors`` are the directions of the coordinates modulo the orbits, a null one last, if they are known.
+    """
+
+    def __init__(self, reduction: Reduction, members: Sequence[Polynomial], vectors: Matrix | None = None) -> None:
         self.reduction, self.members, self.field = reduction, list(members), reduction.field
         self.n, self.m, self.point = reduction.n, reduction.m, base_point(reduction.field)
         self.region: Vector = []
@@ -82,7 +85,7 @@ class Frame:
             raise UndecidedError("more than one coordinate would be null")
         stage("finding the separating directions")
         reduced = [reduction.energy, *(phase.substituted(f, reduction.momenta) for f in members)]
-        vectors = self._eigenvectors(list(map(reduction.form, reduced)), reduced)
+        vectors = vectors or self._eigenvectors(list(map(reduction.form, reduced)), reduced)
         with based_at(self.point):
             self._separate(reduced, vectors)
             self._verify()

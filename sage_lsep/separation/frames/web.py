@@ -1,100 +1,102 @@
 """The coordinates and the formulas of a web that a frame describes."""
 
-import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
-from ..field import polynomials
-from ..field.calculus import antiderivative, gradient, potential_of
-from ..field.convert import Substitution
-from ..field.display import to_expression
-from ..field.elements import Element
-from ..field.evaluation.samples import base_point, based_at
-from ..field.kinds import transcendental
-from ..field.kinds.radicals import positive_here, sqrt
-from ..field.linear import (
-    Matrix,
-    Vector,
-    apply,
-    characteristic,
-    combine,
-    constant_rows,
-    coordinates_in,
-    dot,
-    flatten,
-    inverse,
-    kernel,
-    multiply,
-    primitive_factor,
-    pull,
-    sparse,
-    transpose,
-)
-from ..geometry.space import System
-from ..geometry.tensors import Integral
-from ..integrals import phase
-from ..integrals.l_tensors.model import Model
-from ..integrals.l_tensors.routes import solve
-from ..integrals.phase import Polynomial, unit
-from ..runtime.control import stage
-from ..runtime.errors import InputError, UndecidedError
-from .constant_curvature.features import Features
-from .constant_curvature.names import geometry
+from ...field.calculus import antiderivative, gradient, potential_of
+from ...field.convert import Substitution
+from ...field.display import to_expression
+from ...field.elements import Element
+from ...field.evaluation.samples import based_at
+from ...field.kinds import transcendental
+from ...field.kinds.angles import PolarAngle
+from ...field.kinds.radicals import positive_here, sqrt
+from ...field.linear import Matrix, Vector, apply, coordinates_in, dot, flatten, inverse, primitive_factor, pull, sparse
+from ...geometry.space import Space, System, orthogonal_ignorable
+from ...integrals import phase
+from ...integrals.l_tensors.model import Model
+from ...integrals.l_tensors.routes import solve
+from ...integrals.phase import Polynomial, unit
+from ...runtime.control import stage
+from ...runtime.errors import InputError, UndecidedError
+from ..constant_curvature.features import Features
+from ..constant_curvature.names import geometry
+from ..one_variable import Coordinate, as_angle
+from ..orthogonal.factor import Factor
+from ..orthogonal.level_sets import are_parallel, polar_angles, with_same_level_sets
+from ..orthogonal.webs import OrthogonalWebs, TreeWeb
+from ..reality import open_conditions, real_where
+from ..webs import ExactWeb, Relation
 from .frame import Direction, Frame, is_along
-from .one_variable import Coordinate
-from .orthogonal.factor import Factor
-from .orthogonal.level_sets import polar_angles, with_same_level_sets
-from .orthogonal.stackel import Equation
-from .orthogonal.verdict import Decision
-from .reality import open_conditions, real_where
 from .reduction import coframe, vector_of
-from .webs import ExactWeb, GeneralForm, Relation, TreeWeb
 
-LARGEST_NAMED = 3
+LARGEST_NAMED = 3  # the classical names end there
 
 
-class GeneralWeb(ExactWeb):
-    """``symbols`` name the new coordinates: those of the frame's directions first, then the ignorable ones."""
+class _Formulas(NamedTuple):
+    relations: list[Relation]
+    integrals: list[Polynomial]  # those after H
+    gauge: Element
+    is_orthogonal: bool
 
-    def __init__(self, frame: Frame, symbols: Sequence[str]) -> None:
+
+class FrameWeb(ExactWeb):
+    """``symbols`` name the new coordinates: those of the frame's directions first, then the ignorable ones.
+
+    ``is_rigid`` tells whether a web is the only one of its family. A web that ``is_staeckel_form`` is the given
+    orthogonal chart, with an equation of second degree for every coordinate.
+    """
+
+    def __init__(
+        self,
+        frame: Frame,
+        symbols: Sequence[str],
+        is_rigid: Callable[["FrameWeb"], bool],
+        is_staeckel_form: bool = False,
+    ) -> None:
         self.frame, self.field, self.q = frame, frame.field, frame.reduction.coordinates
-        super().__init__("", frame.reduction.conservation.system, symbols)
-        self.is_rigid = False  # whether it is known that no other algebra of linear integrals can be chosen
-        self._is_on_level = frame.reduction.conservation.energy is not None
+        super().__init__(frame.reduction.conservation.system, symbols)
+        self._is_rigid, self.is_staeckel_form = is_rigid, is_staeckel_form
+        self._is_natural = not self.system.drift and frame.reduction.conservation.energy is None
 
-    def named(self) -> "GeneralWeb":
-        """Give the web its name, which needs its formulas unless they have no closed form."""
+    @cached_property
+    def name(self) -> str:  # type: ignore[override]
+        """The name, which needs the formulas unless they have no closed form."""
+        if self.is_staeckel_form:
+            return "Staeckel form in the given chart"
         frame, count = self.frame, self.frame.n - self.frame.m
-        own = [c.value for c in self.coordinates()[frame.m :]] if self.has_formulas() else []
-        self.name = "Staeckel" if self.is_orthogonal else "non-orthogonal"
         if self.is_orthogonal and self._twin is not None:
-            self.name = self._twin.name
-        elif own and all(x in self.q for x in own):
-            self.name += " with ignorable " + ", ".join(str(to_expression(x)) for x in own)
+            return self._twin.name
+        own = [c.value for c in self.coordinates()[frame.m :]] if self.has_formulas() else []
+        name = "Staeckel" if self.is_orthogonal else "non-orthogonal"
+        if self.is_orthogonal and self._is_natural and (inner := self._name_in_quotient()):
+            name, own = inner, [self.q[k] for k in orthogonal_ignorable(self.system)]
+        if own and all(x in self.q for x in own):
+            name += " with ignorable " + ", ".join(str(to_expression(x)) for x in own)
         elif count:
-            self.name += f" with {count} ignorable coordinate{'s' * (count > 1)}"
-        self.name += " and a null coordinate" * bool(frame.reduction.null)
-        return self
+            name += f" with {count} ignorable coordinate{'s' * (count > 1)}"
+        return name + " and a null coordinate" * bool(frame.reduction.null)
 
     def has_formulas(self) -> bool:
         """Tell whether the coordinates and the equations have closed forms."""
         return not isinstance(self._written, UndecidedError)
 
     @property
-    def is_orthogonal(self) -> bool:
+    def is_orthogonal(self) -> bool:  # type: ignore[override]
         """Whether the metric is diagonal in the new coordinates."""
-        return self._general.is_orthogonal if self.has_formulas() else self._is_diagonal
+        return self._formulas.is_orthogonal if self.has_formulas() else self.is_diagonal
 
     @property
     def kind(self) -> tuple[int, int, bool]:
         """What tells webs without a classical name apart."""
-        return self.frame.m, len(self.frame.reduction.null), self._is_diagonal
+        return self.frame.m, len(self.frame.reduction.null), self.is_diagonal
 
     @property
     def classical_name(self) -> str | None:
         """The name that the web will have as one of Euclidean space or of a sphere. It needs no formulas."""
-        return self._twin.name if self._is_diagonal and self._twin is not None else None
+        return self._twin.name if self.is_diagonal and self._twin is not None else None
 
     @property
     def is_classical(self) -> bool:
@@ -102,7 +104,7 @@ class GeneralWeb(ExactWeb):
         return self._twin is not None and self.name == self._twin.name
 
     @property
-    def _is_diagonal(self) -> bool:
+    def is_diagonal(self) -> bool:
         """Whether the metric is diagonal once the ignorable coordinates are normal to the others."""
         return not self.frame.reduction.null and all(
             sum(e) < 2 or 2 in e for d in self.frame.directions for e in d.rest
@@ -111,28 +113,44 @@ class GeneralWeb(ExactWeb):
     @cached_property
     def _twin(self) -> TreeWeb | None:
         """In Euclidean space and on spheres: the same web, for a potential that separates in it. It has the name."""
-        space, directions = self.system.space, self.frame.directions
-        if space.dimension > LARGEST_NAMED or self.frame.reduction.null or space.likely_curvature is None:
+        found = None if self.is_staeckel_form else self._same_web_on(list(self.system.space.indices))
+        return found if found and geometry(found.factor) in ("Euclidean", "spherical") else None
+
+    def _name_in_quotient(self) -> str | None:
+        """The name of the web that is left without the chart's own ignorable coordinates."""
+        removed = orthogonal_ignorable(self.system)
+        kept = [k for k in self.system.space.indices if k not in removed]
+        if not removed or len(kept) < 2 or any(d.form[k] for d in self.frame.directions for k in removed):
+            return None
+        if found := self._same_web_on(kept):
+            return found.name
+        return ("Liouville" if self.frame.m == 2 else "surface of revolution") if len(kept) == 2 else None
+
+    def _same_web_on(self, kept: list[int]) -> TreeWeb | None:
+        """The web from L-tensors with the same directions, if some coordinates span a space of constant curvature."""
+        whole, directions = self.system.space, self.frame.directions
+        if len(kept) > LARGEST_NAMED or self.frame.reduction.null:
+            return None
+        block = [[whole.cometric[i][j] for j in kept] for i in kept]
+        space = whole if len(kept) == whole.dimension else Space([self.q[k] for k in kept], block)
+        if space.likely_curvature is None:
             return None
         with suppress(UndecidedError, InputError):
-            terms = []
-            for d in directions:
+            terms, forms = [], [[d.form[k] for k in kept] for d in directions]
+            for d, form in zip(directions, forms):
                 varying = sorted((f for f in d.functions() if not f.is_constant()), key=Element.size)
                 label = varying[0] if varying else next(self._candidates(d, []))
-                terms.append(dot(d.form, apply(space.cometric, d.form)) * label**3 / d.scale)
-            system = System(space, self.system.momenta, terms)
-            decision = Decision(system, solve(space, system.forces), self.symbols)
-            for web in decision.webs() if geometry(decision.factor) in ("Euclidean", "spherical") else ():
-                tensors = [s.tensor for s in web.tree.splittings()] if isinstance(web, TreeWeb) and web.tree else []
-                if tensors and all(_are_parallel(pull(d.form, t), d.form) for d in directions for t in tensors):
-                    assert isinstance(web, TreeWeb)
+                terms.append(dot(form, apply(block, form)) * label**3 / d.scale)
+            system = System(space, [self.system.momenta[k] for k in kept], terms)
+            for web in OrthogonalWebs(system, solve(space, system.forces), self.symbols).webs():
+                if all(are_parallel(pull(form, s.tensor), form) for form in forms for s in web.splittings):
                     return web
         return None
 
     def _offered(self) -> Vector:
         """The coordinates that the twin would use."""
         with suppress(UndecidedError):
-            return [equation.coordinate.value for equation in self._twin.equations()] if self._twin else []
+            return [c.value for c in self._twin.coordinates()] if self._twin else []
         return []
 
     def _candidates(self, direction: Direction, offered: Vector) -> Iterator[Element]:
@@ -148,7 +166,7 @@ class GeneralWeb(ExactWeb):
             yield from with_same_level_sets(f, q)
             yield f * primitive_factor([f])
         root = sqrt(positive_here(direction.scale)) if direction.degree == 2 else direction.scale
-        arc = _as_angle(potential_of([entry / root for entry in form], q))
+        arc = as_angle(potential_of([entry / root for entry in form], q), q)
         yield arc * primitive_factor([arc])
 
     def _essential(self, direction: Direction, name: str) -> tuple[Coordinate, Polynomial, Polynomial, Vector]:
@@ -190,10 +208,10 @@ class GeneralWeb(ExactWeb):
             return self.field.zero
         offered = [] if all(entry.denominator().is_constant() for entry in form) else self._offered()
         weights = coordinates_in(form, [gradient(f, self.q) for f in offered]) if offered else None
-        return _as_angle(potential_of(form, self.q)) if weights is None else dot(weights, offered)
+        return as_angle(potential_of(form, self.q), self.q) if weights is None else dot(weights, offered)
 
     @cached_property
-    def _written(self) -> GeneralForm | UndecidedError:
+    def _written(self) -> _Formulas | UndecidedError:
         stage("writing the separated equations")
         try:
             with based_at(self.frame.point):
@@ -202,12 +220,12 @@ class GeneralWeb(ExactWeb):
             return error
 
     @property
-    def _general(self) -> GeneralForm:
+    def _formulas(self) -> _Formulas:
         if isinstance(self._written, UndecidedError):
             raise UndecidedError(str(self._written))
         return self._written
 
-    def _write(self) -> GeneralForm:
+    def _write(self) -> _Formulas:
         frame, field, n, m = self.frame, self.field, self.frame.n, self.frame.m
         parts = [self._essential(direction, name) for direction, name in zip(frame.directions, self.symbols)]
         essential = [part[0] for part in parts]
@@ -219,7 +237,7 @@ class GeneralWeb(ExactWeb):
         values, shifts = [], []
         for form, simple in zip(forms, plain):
             # The user's chart is kept where it separates. Else an orthogonal web is worth a quadrature.
-            if simple is None or (self._is_diagonal and not is_own and any(simple[1])):
+            if simple is None or (self.is_diagonal and not is_own and any(simple[1])):
                 try:
                     whole = self._integral_of(form) if simple is None else simple[0] + _along(essential, simple[1])
                     simple = whole, [field.zero] * m
@@ -234,7 +252,7 @@ class GeneralWeb(ExactWeb):
         algebra, rescaled = [], [{unit(n, k): field.one} for k in range(m)]
         for k, f in enumerate(frame.reduction.algebra):
             scale, level = (_weight_of_angle(g, values[k]) for g in (values[k], gauge))
-            scale = scale if scale and scale.is_rational() else field.one
+            scale = scale or field.one
             values[k], gauge = values[k] / scale, gauge - level * values[k] / scale
             algebra.append(phase.combination([scale, level], [f, {unit(n): field.one}]))
             rescaled.append(
@@ -253,34 +271,32 @@ class GeneralWeb(ExactWeb):
         for relation in relations:
             needed = real_where([relation.coordinate.value], with_roots=self._twin is None)
             relation.coordinate.conditions += open_conditions(map(positive_here, needed))
-        is_orthogonal = self._is_diagonal and not any(flatten(shifts[:-1]))
-        return GeneralForm(relations, [*frame.members, *algebra], gauge, is_orthogonal)
+        is_orthogonal = self.is_diagonal and not any(flatten(shifts[:-1]))
+        found = _Formulas(relations, [*frame.members, *algebra], gauge, is_orthogonal)
+        is_even = all(not sum(e) % 2 for f in frame.members for e in f)
+        return self._in_natural_form(found) if self._is_natural and is_orthogonal and is_even else found
 
-    def general_form(self) -> GeneralForm | None:
-        form = self._general
-        is_natural = not self.system.drift and not self._is_on_level and form.is_orthogonal
-        is_even = all(not sum(e) % 2 for f in form.integrals[: self.frame.m - 1] for e in f)
-        return None if is_natural and is_even else form
-
-    @cached_property
-    def _form(self) -> tuple[list[Integral], list[Equation]]:
-        """The form of an orthogonal web of T + V, in which an ignorable coordinate has the integral ``P^2/2``."""
-        form, field, n, m = self._general, self.field, self.frame.n, self.frame.m
-        squares = [phase.combination([field.one / 2], [phase.product(f, f)]) for f in form.integrals[m - 1 :]]
-        integrals = [Integral(self.system.space.cometric, self.system.potential)]
-        for f in (*form.integrals[: m - 1], *squares):
-            integrals.append(Integral(phase.quadratic_part(f, n, field.zero), [f[unit(n)]] if unit(n) in f else []))
-        equations = []
-        for coordinate, left, weights in form.relations[:m]:
+    def _in_natural_form(self, found: _Formulas) -> _Formulas:
+        """Write an orthogonal web of T + V as ``P^2/2 + W = S h``: an ignorable coordinate has the integral P^2/2."""
+        field, n, m = self.field, self.frame.n, self.frame.m
+        kinetic, relations = {unit(n, 0, 0): field.one / 2}, []
+        squares = [phase.combination([field.one / 2], [phase.product(f, f)]) for f in found.integrals[m - 1 :]]
+        for coordinate, left, weights in found.relations[:m]:
             row = weights | {k: left[unit(n, k, k)] * -2 for k in range(m, n) if unit(n, k, k) in left}
             weight = (left[unit(n, 0, 0)] * 2).inverse()
-            equations.append(
-                Equation(coordinate, left.get(unit(n), field.zero) * weight, {k: c * weight for k, c in row.items()})
-            )
-        return integrals, equations + [Equation(r.coordinate, field.zero, r.weights) for r in form.relations[m:]]
+            potential = {e: c * weight for e, c in left.items() if not any(e)}
+            relations.append(Relation(coordinate, kinetic | potential, {k: c * weight for k, c in row.items()}))
+        relations += [relation._replace(left=kinetic) for relation in found.relations[m:]]
+        return found._replace(relations=relations, integrals=[*found.integrals[: m - 1], *squares])
 
-    def coordinates(self) -> list[Coordinate]:
-        return self._general.coordinates
+    def relations(self) -> list[Relation]:
+        return self._formulas.relations
+
+    def constants(self) -> list[list[Polynomial]]:
+        return [[f] for f in self._formulas.integrals]
+
+    def gauge(self) -> Element:
+        return self._formulas.gauge
 
     def region(self) -> Vector:
         return [*self.frame.region, *(self._twin.conditions() if self.is_classical and self._twin else ())]
@@ -289,17 +305,17 @@ class GeneralWeb(ExactWeb):
         return self._twin.features() if self.is_classical and self._twin else Features()
 
     def free_constants(self) -> int:
-        if len(self.frame.reduction.members) >= self.frame.m or not self.is_rigid:
+        if not self.is_staeckel_form and not self._is_rigid(self):
             raise UndecidedError("the family of this web was not determined")
         return 0
 
-    def _modelled(self) -> tuple[Factor, Model]:
-        return self._twin._modelled() if self._twin else super()._modelled()
+    def modelled(self) -> tuple[Factor, Model]:
+        return self._twin.modelled() if self._twin else super().modelled()
 
     def inverse(self) -> Vector:
         own = self.coordinates()
         if self._twin is not None and not all(c.value in self.q for c in own):
-            theirs = [equation.coordinate for equation in self._twin.equations()]
+            theirs = self._twin.coordinates()
             affine = [[self.field.one], *([c.value] for c in own)]
             weights = [coordinates_in([c.value], affine) for c in theirs]
             if all(weights):
@@ -318,59 +334,8 @@ def _along(coordinates: Sequence[Coordinate], slopes: Vector) -> Element:
 def _weight_of_angle(function: Element, coordinate: Element) -> Element:
     """The constant by which a function multiplies the one angle in a coordinate; else zero."""
     field = function.field
-    angles = [g for g in coordinate.generators() if g.head == "arctan2" and g.mask & field.varying_mask]
-    if len(angles) != 1 or function.denominator().dependencies() >> angles[0].index & 1:
+    angles = [g for g in coordinate.generators() if isinstance(g.kind, PolarAngle) and not g.is_constant()]
+    if len(angles) != 1 or angles[0] in function.denominator().support():
         return field.zero
     weights = function.coefficients(angles[0])[1:]
     return weights[0] if len(weights) == 1 and weights[0].is_constant() else field.zero
-
-
-def _are_parallel(first: Vector, second: Vector) -> bool:
-    return not any(a * d - b * c for (a, b), (c, d) in itertools.combinations(zip(first, second), 2))
-
-
-def _as_angle(function: Element) -> Element:
-    """Write ``arctan(y/x)`` as the angle of the point, which goes all the way round."""
-    for g in function.generators():
-        if g.head == "arctan" and not g.args[0].denominator().is_constant():
-            parts = function.coefficients(g)
-            if len(parts) == 2 and parts[1].is_constant() and not function.denominator().dependencies() >> g.index & 1:
-                weight, sides = parts[1], [g.args[0].numerator(), g.args[0].denominator()]
-                if weight.is_rational() and weight.rational() < 0:  # the complementary angle differs by a constant
-                    weight, sides = -weight, sides[::-1]
-                return parts[0] + weight * transcendental.angle("arctan2", sides)
-    return function
-
-
-def diagonalising_algebra(frame: Frame) -> list[Polynomial] | None:
-    """Return another basis of the linear integrals, in which no equation mixes two of them, if one is found."""
-    field, n, m = frame.field, frame.n, frame.m
-    rests = [flatten(row[m:] for row in phase.quadratic_part(d.rest, n, field.zero)[m:]) for d in frame.directions]
-    size = n - m
-    forms = [
-        [[row.get(i * size + j, field.zero) for j in range(size)] for i in range(size)]
-        for row in constant_rows(field, map(sparse, rests))
-    ]
-    if frame.reduction.null or not any(form[i][j] for form in forms for i in range(size) for j in range(i)):
-        return None
-    first, second = (combine([field.number(base**k + base) for k in range(len(forms))], forms) for base in (2, -3))
-    with suppress(ZeroDivisionError):
-        basis: Matrix = []
-        for part, _ in polynomials.squarefree_parts(characteristic(multiply(inverse(first), second))[::-1]):
-            for z in polynomials.roots(part) if all(len(piece) <= 3 for piece in polynomials.split(part)) else ():
-                for v in (
-                    kernel(combine([field.one, -z], [second, first]))
-                    if base_point(field)(z).imag().contains_zero()
-                    else ()
-                ):
-                    for w in basis:
-                        share = dot(v, apply(first, w)) / dot(w, apply(first, w))
-                        v = [a - share * b for a, b in zip(v, w)]
-                    basis.append(v)
-        if len(basis) == size and not any(
-            dot(v, apply(form, w)) for form in forms for v, w in itertools.combinations(basis, 2)
-        ):
-            return [
-                phase.primitive(phase.combination(row, frame.reduction.algebra)) for row in inverse(transpose(basis))
-            ]
-    return None

@@ -7,9 +7,9 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
-from ..field.evaluation.samples import is_nonzero
-from ..field.kinds.radicals import positive_here
-from ..field.linear import (
+from ...field.evaluation.samples import is_nonzero
+from ...field.kinds.radicals import positive_here
+from ...field.linear import (
     Echelon,
     Matrix,
     Vector,
@@ -26,11 +26,11 @@ from ..field.linear import (
     sparse,
     transpose,
 )
-from ..geometry.tensors import curl
-from ..integrals import phase
-from ..integrals.equations import Conservation
-from ..integrals.phase import Polynomial, unit
-from ..runtime.control import stage
+from ...geometry.tensors import curl
+from ...integrals import phase
+from ...integrals.equations import Conservation
+from ...integrals.phase import Polynomial, unit
+from ...runtime.control import stage
 
 MOST_ALGEBRAS = 24
 MOST_SETS = 8

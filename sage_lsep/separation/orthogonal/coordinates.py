@@ -2,20 +2,21 @@
 
 from collections.abc import Iterator
 
-from ..field.calculus import gradient, potential_of
-from ..field.elements import Element
-from ..field.evaluation.samples import base_point
-from ..field.evaluation.signs import sign
-from ..field.kinds import transcendental
-from ..field.kinds.radicals import existing_root, positive_here, sqrt
-from ..field.linear import Matrix, Vector, common_denominator, dot, primitive_factor
-from ..field.polynomials import is_implicit
-from ..integrals.l_tensors.model import Model
-from .constant_curvature.names import geometry
-from .constant_curvature.pencil import Pencil, kind
-from .orthogonal.factor import Factor
-from .orthogonal.level_sets import with_same_level_sets
-from .orthogonal.splitting import Splitting
+from ...field.calculus import gradient, potential_of
+from ...field.elements import Element
+from ...field.evaluation.samples import base_point
+from ...field.evaluation.signs import sign
+from ...field.kinds import transcendental
+from ...field.kinds.radicals import existing_root, positive_here, sqrt
+from ...field.linear import Matrix, Vector, common_denominator, dot, primitive_factor
+from ...field.polynomials import is_implicit
+from ...integrals.l_tensors.model import Model
+from ..constant_curvature.names import geometry
+from ..constant_curvature.pencil import Pencil, kind
+from ..one_variable import as_angle
+from .factor import Factor
+from .level_sets import with_same_level_sets
+from .splitting import Splitting
 
 LONG_FACTOR = 4
 
@@ -81,9 +82,9 @@ def _from_arc_length(factor: Factor) -> Iterator[Element]:
     row = min((row for row in factor.projector if any(row)), key=lambda row: sum(entry.size() for entry in row))
     length = sqrt(positive_here(factor.inner(row, row)))
     arc = potential_of([entry / length for entry in row], factor.coordinates)
-    last = arc.generators()[-1]
-    if last.head == "arctan" and (arc / factor.field.element(last)).is_constant():
-        yield transcendental.angle("arctan2", [last.args[0].numerator(), last.args[0].denominator()])
+    if (angle := as_angle(arc, factor.coordinates)) is not arc:
+        turning = angle.generators()[-1].element()
+        yield from [turning] * (angle / turning).is_constant()
     yield arc * primitive_factor([arc])
     yield from with_same_level_sets(arc, factor.coordinates)
 
