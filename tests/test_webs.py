@@ -292,10 +292,15 @@ def test_transform_names_what_is_wrong(values, message):
         webs(catalog.kepler(2))["polar"].transform(values)
 
 
-@pytest.mark.parametrize("name", [name for name in catalog.__all__ if name != "kerr_newman"])  # that takes seconds
+@pytest.mark.parametrize("name", catalog.__all__)
 def test_every_system_of_the_catalog_is_decided(name):
-    expected = "not separable" if name in ("periodic_toda", "kowalevski_top") else "separable"
-    assert getattr(catalog, name)().separate().verdict() == expected
+    system = getattr(catalog, name)()
+    if isinstance(system, NaturalHamiltonian) and system._source.time is None:
+        is_refused = name in ("periodic_toda", "kowalevski_top", "double_pendulum")
+        assert system.separate().verdict() == ("not separable" if is_refused else "separable")
+    else:
+        with pytest.raises(InputError, match="first_integrals"):
+            system.separate()
 
 
 @pytest.mark.parametrize("kind", [2, 3, 4])
