@@ -126,6 +126,8 @@ class Ansatz:
         for parts in (whole, list(itertools.chain(*terms)), self.denominators):
             products: Family = [()]
             for _ in range(self.system.depth + 1):
+                if len(products) * len(parts) > 4 * LARGEST_FAMILY:
+                    break
                 products = list(dict.fromkeys([*products, *(times(a, b) for a in products for b in parts)]))
                 if len(products) > LARGEST_FAMILY:
                     break

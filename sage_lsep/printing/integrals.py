@@ -7,9 +7,12 @@ from typing import Any
 
 from ..field.convert import Substitution, to_element
 from ..field.elements import Element
-from ..field.linear import Vector, apply, coordinates_in, flatten, split_monomials, varying_generators
+from ..field.linear import Vector, apply, coordinates_in, flatten, split_monomials
 from ..field.terms import Term, number
 from ..geometry.space import System
+from ..integrals import phase
+from ..integrals.phase import Polynomial
+from ..integrals.typed_terms import in_terms
 from ..reading.source import Source
 from .decimals import with_decimals
 from .formula import Relation, equation, power, product, quotient, summands, symbol, text, total
@@ -24,6 +27,8 @@ LARGEST_WEIGHT = 24
 MOST_POLES = 7
 MOST_TERMS_FOR_A_FRAME = 16
 SHORTEST_IN_FRAME = 40
+FEWEST_TYPED_TERMS = 3  # with poles; fewer have a short common denominator
+SHORT_COEFFICIENT = 25  # such a one is written well as it stands
 
 
 def _kinetic(system: System) -> Element:
@@ -55,7 +60,7 @@ def _rotation(q: Sequence[Element], p: Sequence[Element], i: int, j: int) -> Ele
 
 
 def suggested_name(
-    system: System, source: Source, element: Element | Vector, arms: Sequence[Element] = ()
+    system: System, source: Source, element: Element | Vector | Term, arms: Sequence[Element] = ()
 ) -> str | None:
     """Return the usual name of an integral that is exactly a momentum, an angular momentum or H.
 
@@ -63,9 +68,9 @@ def suggested_name(
     """
     if not isinstance(element, Element):
         return None
-    q, p, mask = arms or system.space.coordinates, system.momenta, sum(p.mask for p in system.momenta)
-    if degree_in(element, mask) == 2:
-        is_alike = by_degree(element, mask)[0] == _kinetic(system)
+    q, p, momenta = arms or system.space.coordinates, system.momenta, system.space.field.support(system.momenta)
+    if degree_in(element, momenta) == 2:
+        is_alike = by_degree(element, momenta)[0] == _kinetic(system)
         return hamiltonian_name(source) if is_alike and element == hamiltonian_of(system) else None
     known = [*zip(source.momenta, p)]
     known += [(name, _rotation(q, p, *pair)) for pair, name in _rotations(source, used_names(source)).items()]
@@ -93,7 +98,7 @@ class IntegralWriter(Writer):
         self.momentum_names |= set(self.rotations.values())
         self.kinetic_momenta: dict[str, Term] = {}
         self.arms = [x - c for x, c in zip(system.space.coordinates, centre)] or system.space.coordinates
-        self._phase = sum(x.mask for x in (*system.space.coordinates, *system.momenta))
+        self._phase = self.field.support([*system.space.coordinates, *system.momenta])
 
     @cached_property
     def hamiltonian(self) -> Element:
@@ -110,9 +115,7 @@ class IntegralWriter(Writer):
     def _from_potential(self, element: Element, depth: int) -> Term | None:
         """A polynomial times the potential, or a constant combination of its terms."""
         values, terms = [value for value, _ in self._potential], [term for _, term in self._potential]
-        if not values or any(
-            value.dependencies() & self.field.algebraic_mask & varying_generators(self.field) for value in values
-        ):
+        if not values or any(g.relation and not g.is_constant() for g in self.field.support(values)):
             return None
         whole = self.field.sum(values) if element.den.number_of_terms() > 8 else self.field.zero
         if whole and (ratio := element / whole).den.is_constant():
@@ -125,12 +128,12 @@ class IntegralWriter(Writer):
     def forms(self, element: Element, depth: int) -> Iterator[Term]:
         """Yield also the forms in angular momenta, and those in the terms of the potential."""
         count, n = terms_in(element), self.system.space.dimension
-        if not element.dependencies() & self.momenta:
-            is_own = not element.dependencies() & self.letters.levels and element.dependencies() & self._phase
+        if not element.depends_on(self.momenta):
+            is_own = not element.depends_on(self.letters.levels) and element.depends_on(self._phase)
             if count > 4 and depth >= DEPTH - 1 and is_own and (typed := self._from_potential(element, depth)):
                 yield typed
                 depth = 0 if count > 12 else depth
-        elif 1 < count <= MOST_TERMS_IN_ROTATIONS and not element.denominator().dependencies() & self._phase:
+        elif 1 < count <= MOST_TERMS_IN_ROTATIONS and not element.denominator().depends_on(self._phase):
             orders = ([(k + shift) % n for k in range(n)] for shift in range(n if 2 < n <= 4 else 1))
             found = list(itertools.takewhile(bool, (self._in_rotations(element, order, depth) for order in orders)))
             yield from filter(None, found)
@@ -163,10 +166,10 @@ class IntegralWriter(Writer):
             weight = groups[lead] * split_monomials(value.fraction()[0], field, self._phase)[lead]
             rest -= weight * value.fraction()[0]
             if not pairs:
-                unturned += field.quotient(weight * value.fraction()[0], den, element.mask)
+                unturned += field.quotient(weight * value.fraction()[0], den)
                 continue
             names = [*(self.source.momenta[k] for k in plain), *(self.rotations[pair] for pair in pairs)]
-            terms.append((free, names, field.quotient(weight, den, element.mask)))
+            terms.append((free, names, field.quotient(weight, den)))
         if not terms:
             return None
         terms.sort(key=lambda term: term[:2])
@@ -207,7 +210,7 @@ class IntegralWriter(Writer):
             if not options:
                 break
             *_, k, (weight, form, rest) = min(options, key=lambda option: option[:3])
-            is_plain = not (form - p[k]).dependencies() & self.momenta or form.denominator().is_constant()
+            is_plain = not (form - p[k]).depends_on(self.momenta) or form.denominator().is_constant()
             if form != p[k] and is_plain:
                 halves = (f ** int(e / 2) for f, e in self.letters.factors(weight)[1] if not f.is_constant())
                 found.append((k, form, self.field.product(halves)))
@@ -276,18 +279,53 @@ def by_poles(system: System, term: Term) -> Element | Vector:
     ]
 
 
+def in_typed_terms(system: System, source: Source, polynomial: Polynomial) -> Term | None:
+    """Return an integral as a sum over products of the typed terms of the potential, if it has many of their poles."""
+    field, variables = system.space.field, {*source.coordinates, *source.momenta}
+    if not system.potential or all(c.size() < SHORT_COEFFICIENT for c in polynomial.values()):
+        return None
+    terms: dict[Term, Element] = {}
+    for term in source.term.summands():
+        own = product(f for f in (term.args if term.head == "mul" else [term]) if variables & set(f.symbols()))
+        if own.symbols() and not set(own.symbols()) & set(source.momenta):
+            terms[own] = to_element(field, own)
+    # The monomials in the coordinates are tried anyway.
+    terms = {term: f for term, f in terms.items() if not f.is_rational_function() or f.unexpanded()[1]}
+    if sum(bool(f.unexpanded()[1]) for f in terms.values()) < FEWEST_TYPED_TERMS:
+        return None
+    if (parts := in_terms(polynomial, list(terms.values()), system.space.coordinates)) is None:
+        return None
+    writer, typed = Writer(system, source), list(terms)
+    summed = []
+    for word in sorted(parts, key=lambda word: (len(word), word)):
+        powers = [power(typed[k], word.count(k)) for k in dict.fromkeys(word)]
+        summed.append(weighted(writer(phase.to_element(system, parts[word])), powers))
+    return writer.arranged(summed)
+
+
+def definition_lines(system: System, source: Source, equations: Sequence[tuple[Term, Term]]) -> list[Line]:
+    """Return the lines that define new functions by their equations."""
+    if not equations:
+        return []
+    writer, names = Writer(system, source), {left.data[0] for left, _ in equations}
+    lines = where([Relation(left, "=", writer(to_element(writer.field, right))) for left, right in equations], 1)
+    is_free = any(node.head == "function" and node.data[0] in names for _, right in equations for node in right.walk())
+    choice = line("Any solutions of these will do that leave the generators linearly independent.", indent=1)
+    return lines + [choice] * is_free
+
+
 def integral_lines(
-    system: System, source: Source, named: Sequence[tuple[str, Element | Vector]], indent: int = 1
+    system: System, source: Source, named: Sequence[tuple[str, Element | Vector | Term]], indent: int = 1
 ) -> list[Line]:
     """Return a line ``name = formula`` for each integral, and one that defines the names which they use.
 
-    An integral may be given as a list of its terms.
+    An integral may be given as a list of its terms, or as it is to be written.
     """
     usual = [suggested_name(system, source, f) for _, f in named]
     writer = IntegralWriter(system, source, (name for (name, _), own in zip(named, usual) if name != own))
 
-    def written(f: Element | Vector) -> Term:
-        return writer.integral(f) if isinstance(f, Element) else total(map(writer, f))
+    def written(f: Element | Vector | Term) -> Term:
+        return f if isinstance(f, Term) else writer.integral(f) if isinstance(f, Element) else total(map(writer, f))
 
     relations = [
         equation(name, symbol(own) if own == hamiltonian_name(source) else written(f))

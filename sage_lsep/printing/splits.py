@@ -5,25 +5,27 @@ from typing import Any
 
 from ..field import polynomials
 from ..field.elements import Element, Generator
+from ..field.generators import GeneratorSet
 from ..field.linear import Vector
 
 MOST_TERMS = 60
 
 
-def degree_in(element: Element, mask: int) -> int:
-    """Return the degree of the numerator in the generators of ``mask``."""
-    return max((sum(e for i, e in key.sparse_iter() if mask >> i & 1) for key in element.num.dict()), default=0)
+def degree_in(element: Element, generators: GeneratorSet) -> int:
+    """Return the degree of the numerator in ``generators``."""
+    counted = {g.index for g in element.support() & generators}
+    return max((sum(e for i, e in key.sparse_iter() if i in counted) for key in element.num.dict()), default=0)
 
 
-def by_degree(element: Element, mask: int) -> Vector:
-    """Return the parts that are homogeneous in the generators of ``mask``, the highest first."""
-    field, (num, den) = element.field, element.fraction()
+def by_degree(element: Element, generators: GeneratorSet) -> Vector:
+    """Return the parts that are homogeneous in ``generators``, the highest first."""
+    field, (num, den), counted = element.field, element.fraction(), {g.index for g in element.support() & generators}
     groups: dict[int, dict[Any, Any]] = {}
     for exponents, coefficient in num.dict().items():
-        groups.setdefault(sum(e for i, e in exponents.sparse_iter() if mask >> i & 1), {})[exponents] = coefficient
+        groups.setdefault(sum(e for i, e in exponents.sparse_iter() if i in counted), {})[exponents] = coefficient
     if len(groups) == 1:
         return [element]
-    return [field.quotient(field.ring(groups[degree]), den, element.mask) for degree in sorted(groups, reverse=True)]
+    return [field.quotient(field.ring(groups[degree]), den) for degree in sorted(groups, reverse=True)]
 
 
 def completed_square(
@@ -33,7 +35,7 @@ def completed_square(
     if generator in element.denominator().generators() or len(parts := element.coefficients(generator)) != 3:
         return None
     low, middle, top = parts
-    if top.dependencies() & element.field.algebraic_mask or not (always or middle):
+    if top.has_algebraic() or not (always or middle):
         return None
     shift = middle / (top * 2)
     rest = low - top * shift**2
@@ -45,7 +47,7 @@ def completed_square(
 def _pole(element: Element, factor: Element, order: int) -> Element | None:
     """The highest pole along a factor that is linear in some generator."""
     for g in factor.generators():
-        if g.mask & element.field.varying_mask and len(ends := factor.coefficients(g)) == 2 and ends[1].is_constant():
+        if not g.is_constant() and len(ends := factor.coefficients(g)) == 2 and ends[1].is_constant():
             regular, root = element * factor**order, -ends[0] / ends[1]
             top, bottom = (
                 polynomials.value(f.coefficients(g), root) for f in (regular.numerator(), regular.denominator())

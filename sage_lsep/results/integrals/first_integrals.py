@@ -5,27 +5,26 @@ from functools import cached_property
 from typing import Any
 
 from ...field.display import to_expression
-from ...field.terms import build_sage, sage_symbol
+from ...field.terms import build_sage, from_sage, sage_symbol
 from ...integrals.involution import Involution, Member
 from ...integrals.polynomial import Word
+from ...integrals.single_valued import is_single_valued
 from ...printing.formula import symbol
-from ...printing.integrals import integral_lines, suggested_name
+from ...printing.integrals import suggested_name
 from ...printing.names import hamiltonian_name
 from ...printing.report import PARAGRAPH, Line, line, listed, space_title, words
+from ...runtime.control import exclusive
 from ...runtime.errors import UndecidedError
-from ...runtime.sage import SR
+from ...runtime.sage import SR, Expression
+from ...separation.reasons import counted
+from .. import certify
 from ..storage import remembered
-from .algebra_questions import AlgebraQuestions
+from .polynomial_space import PolynomialSpace
 
-NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
-
-
-def in_words(count: int, noun: str) -> str:
-    """Return a count with its noun."""
-    return f"{NUMBERS[count] if count < len(NUMBERS) else count} {noun}{'s' * (count > 1)}"
+in_words = counted
 
 
-class FirstIntegrals(AlgebraQuestions):
+class FirstIntegrals(PolynomialSpace):
     r"""
     The functions `F` of at most a given degree in the momenta with `\{F, H\} = 0`. Constants are left out.
 
@@ -37,7 +36,7 @@ class FirstIntegrals(AlgebraQuestions):
         [0, 1, 1, 3]
     """
 
-    _stored = (*AlgebraQuestions._stored, "generators", "_words", "_independent", "_commuting")
+    _stored = (*PolynomialSpace._stored, "generators", "_words", "_independent", "_commuting")
 
     def _give_up(self, reason: str) -> None:
         for name in ("_independent", "_commuting"):
@@ -48,7 +47,7 @@ class FirstIntegrals(AlgebraQuestions):
         return Involution(self._integrals, self._reached)
 
     @remembered
-    def generators(self) -> list[Any]:
+    def generators(self) -> list[Expression]:
         r"""
         Return the fewest integrals whose polynomials give the basis, lowest degree first.
 
@@ -70,7 +69,7 @@ class FirstIntegrals(AlgebraQuestions):
         return build_sage("add", [SR(weight).mul(*(values[k] for k in word)) for word, weight in weights], None)
 
     @remembered
-    def basis(self) -> list[Any]:
+    def basis(self) -> list[Expression]:
         r"""
         Return a basis over the constants. Its members are products of the generators.
 
@@ -98,7 +97,7 @@ class FirstIntegrals(AlgebraQuestions):
         return self._weights(self._involution.commuting)
 
     @remembered
-    def independent(self) -> list[Any]:
+    def independent(self) -> list[Expression]:
         r"""
         Return a largest functionally independent set of the integrals.
 
@@ -111,7 +110,7 @@ class FirstIntegrals(AlgebraQuestions):
         return [self._combination(w, self.generators(), self._context.expression) for w in self._independent()]
 
     @remembered
-    def commuting(self) -> list[Any]:
+    def commuting(self) -> list[Expression]:
         r"""
         Return `H`, then as many independent commuting integrals as are found. With `n` of them `H` is integrable.
 
@@ -125,13 +124,36 @@ class FirstIntegrals(AlgebraQuestions):
         """
         return [self._combination(w, self.generators(), self._context.expression) for w in self._commuting()]
 
+    @exclusive
+    def certificate(self) -> str:
+        r"""
+        Return a script for ``sage -python`` that checks the formulas with Sage's manifolds, without this package.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: exec(catalog.kepler(2).first_integrals(1).certificate(), {})  # long time
+            proved: ...
+        """
+        return certify.of_integrals(self, self._context, self._words())
+
     @remembered
     def _names(self) -> list[str]:
         """A name for each generator: the usual one, or a numbered one."""
         context = self._context
-        usual = [suggested_name(context.system, context.source, context.own_element(f)) for f in self.generators()]
+        usual = [
+            None if k in row.get("typed", {}) else self._usual_name(f)
+            for row in self._summary()
+            for k, f in enumerate(row["new"])
+        ]
         numbered = iter(context.new_names("K", count=len(usual)))
         return [name or next(numbered) for name in usual]
+
+    def _usual_name(self, function: Expression) -> str | None:
+        context = self._context
+        if function.is_trivially_equal(context.expression):
+            return hamiltonian_name(context.source)
+        return suggested_name(context.system, context.source, context.own_element(function))
 
     def _degree_lines(self) -> list[Line]:
         context, lines, energy = self._context, [], hamiltonian_name(self._context.source)
@@ -140,29 +162,44 @@ class FirstIntegrals(AlgebraQuestions):
             new = [next(named) for _ in row["new"]]
             missing = row["bound"] - row["found"]
             others = [name for name, _ in new if name != energy]
-            text = in_words(len(others), "new integral") + " found" * bool(missing)
+            text = counted(len(others), "new integral") + " found" * bool(missing)
             if len(others) < len(new):
                 text = "the Hamiltonian" + f", and {text}" * bool(others)
             caveat = f"up to {missing} more may exist" * bool(missing)
             verb = "are" if len(new) > 1 else "is"
             prose = f"At degree {degree} there {verb} {text}" + f" ({caveat})" * bool(missing) + ":" * bool(others)
             lines.append(line(words(f"degree {degree}: {text}" + f"; {caveat}" * bool(missing), prose), indent=1))
-            shown = [
-                (name, context.own_element(f))
-                for name, f in new
-                if name != energy and name not in context.source.momenta
-            ]
+            shown = [None if name in (energy, *context.source.momenta) else name for name, _ in new]
             plain = [sage_symbol(name) for name, _ in new if name in context.source.momenta]
             lines += [
                 line(
                     words("", "the conserved moment" + ("a " if len(plain) > 1 else "um ")),
                     *listed(plain),
-                    words("", ", and" * bool(shown)),
+                    words("", ", and" * any(shown)),
                     indent=2,
                 )
             ] * bool(plain)
-            lines += integral_lines(context.system, context.source, shown, indent=2) if shown else []
+            lines += self._formula_lines(degree, shown)
         return lines
+
+    def _local(self, members: Sequence[Any]) -> list[Any]:
+        """The names of the generators in these combinations that may have several values at one point."""
+        context, generators = self._context, self.generators()
+        used = sorted({k for weights in members for word, _ in weights or () for k in word})
+        doubtful = (k for k in used if not is_single_valued(context.system, from_sage(generators[k])))
+        return [symbol(self._names()[k]) for k in doubtful]
+
+    def _claim(self, claim: str, opening: str, members: Sequence[Any], *grounds: Any) -> Line:
+        """A sentence with its scope, since it will be quoted alone."""
+        local = self._local(members)
+        claim = "locally " * bool(local) + claim + self._time_scope
+        doubt = ["; ", *listed(local), " may not be single-valued"] * bool(local)
+        return line(words(claim[0].upper() + claim[1:], f"{opening} {claim}"), ": ", *grounds, *doubt, ".")
+
+    @property
+    def _time_scope(self) -> str:
+        source = self._context.source
+        return " with t held constant (t was not given as the time)" * ("t" in source.parameters())
 
     def _verdict_lines(self) -> list[Line]:
         found = self._decided(commuting="_commuting", independent="_independent")
@@ -173,45 +210,44 @@ class FirstIntegrals(AlgebraQuestions):
         commuting = listed(self._combination(weights, names, energy) for weights in found["commuting"])
         count = len(found["independent"] or ())
         if len(found["commuting"]) == n:
-            lines = [
-                line(
-                    words("Liouville integrable: ", "The system is Liouville integrable: "),
-                    *commuting,
-                    " commute and are independent." if n > 1 else " is enough.",
-                )
-            ]
-            kind = "Maximally superintegrable" if count == 2 * n - 1 else "Superintegrable"
-            return lines + [
-                line(words(kind, f"It is {kind.lower()}"), f": {count} of the integrals are independent.")
-            ] * (count > n)
+            grounds = " commute and are independent" if n > 1 else " is enough"
+            lines = [self._claim("Liouville integrable", "The system is", found["commuting"], *commuting, grounds)]
+            if count > n:
+                kind = "maximally " * (count == 2 * n - 1) + "superintegrable"
+                grounds = f"{count} of the integrals are independent"
+                lines.append(self._claim(kind, "It is", found["independent"], grounds))
+            return lines
         if self.is_complete() and found["independent"] is not None and count + (self._degree == 1) < n:
-            scope = " that are free of the ignorable coordinates" * self._invariant
-            return [
-                line(
-                    words("Too few", "These are too few"),
-                    f" for Liouville integrability with integrals of degree at most {self._degree}{scope}.",
-                )
-            ]
+            claim = f" for Liouville integrability with integrals of degree at most {self._degree}{self._kind_scope}"
+            return [line(words("Too few", "These are too few"), claim, *self._generic(", for"), ".")]
         return [line(f"Commuting and independent, {len(found['commuting'])} of the {n} that are needed: ", *commuting)]
 
-    def _lines(self) -> list[Line]:
+    @property
+    def _kind_scope(self) -> str:
+        return " that are free of the ignorable coordinates" * self._invariant
+
+    def _generic(self, opening: str) -> list[Any]:
+        """What a count takes for granted."""
         source = self._context.source
-        title = (
-            f"Integrals of degree at most {self._degree} in the momenta"
-            + ", free of the ignorable coordinates" * self._invariant
-        )
+        defined = list(dict.fromkeys(left.data[0] for left, _ in source.equations))
+        generic = [symbol(name) for name in source.parameters() + source.functions() if name not in (*defined, "t")]
+        parts = [f"{opening} generic ", *listed(generic)] * bool(generic)
+        general = [f"{' and' if parts else opening} the general solution ", *listed(map(symbol, defined))]
+        return parts + general * bool(defined) + [self._time_scope]
+
+    def _lines(self) -> list[Line]:
+        title = f"Integrals of degree at most {self._degree} in the momenta"
+        title += ", free of the ignorable coordinates" * self._invariant
         status = f"a space of dimension {self.dimension()}" if self.is_complete() else f"not complete: {self.reason()}"
         lines = [*self._context.reading(), space_title(title, status), *self._degree_lines()]
-        generic = list(map(symbol, source.parameters() + source.functions()))
-        done = [degree for degree, row in enumerate(self._summary(), 1) if row["found"] == row["bound"]]
-        if done:
-            note = [" for generic ", *listed(generic)] * bool(generic)
-            claim = f"up to degree {done[-1]} there are no others, besides polynomials in these."
-            lines.append(line(words("Proved", PARAGRAPH + "It is proved"), *note, words(": ", " that "), claim))
+        if done := [degree for degree, row in enumerate(self._summary(), 1) if row["found"] == row["bound"]]:
+            claim = f"up to degree {done[-1]} there are no others{self._kind_scope}, besides polynomials in these."
+            proved = words("Proved", PARAGRAPH + "It is proved")
+            lines.append(line(proved, *self._generic(" for"), words(": ", " that "), claim))
         return lines + self._verdict_lines()
 
     def _json(self) -> dict[str, Any]:
-        names = ("dimension", "reason", "generators", "basis", "independent", "commuting")
+        names = ("dimension", "reason", "generators", "basis", "definitions", "independent", "commuting")
         return {
             "first_integrals": {
                 "degree": self._degree,

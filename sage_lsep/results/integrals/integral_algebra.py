@@ -11,13 +11,15 @@ from ...integrals import phase
 from ...integrals.polynomial import Word
 from ...integrals.products import Products
 from ...integrals.relations import Relations
+from ...printing.integrals import definition_lines
 from ...printing.report import Line
 from ...runtime.control import exclusive, out_of_time, time_limit
 from ...runtime.errors import InputError, TimeLimitError, UndecidedError
-from ...runtime.sage import QQ, SR, PolynomialRing
+from ...runtime.sage import QQ, SR, Expression, PolynomialRing
 from ..context import Context
 from ..storage import Result, frozen_matrix
 from .algebra_text import AlgebraText, Coefficients
+from .definitions import Equations, as_relations, restored_context
 
 
 class IntegralAlgebra(Result):
@@ -47,11 +49,18 @@ class IntegralAlgebra(Result):
     """
 
     def __init__(
-        self, context: Context, names: list[str], generators: list[Any], degree: int, kind: str, caveat: str
+        self,
+        context: Context,
+        names: list[str],
+        generators: list[Expression],
+        degree: int,
+        kind: str,
+        caveat: str,
+        introduced: Equations,
     ) -> None:
         super().__init__()
         self._context, self._names, self._generators = context, names, generators
-        self._degree, self._kind, self._caveat = degree, kind, caveat
+        self._degree, self._kind, self._caveat, self._introduced = degree, kind, caveat, introduced
         self._of_metric = kind == "killing"  # the other kinds are "all" and "invariant"
         self._brackets: dict[tuple[int, int], Coefficients] = {}
         self._outside: dict[tuple[int, int], int] = {}  # the degree of each bracket that is no such polynomial
@@ -63,10 +72,12 @@ class IntegralAlgebra(Result):
         pairs = itertools.combinations(range(len(self._names)), 2)
         return [pair for pair in pairs if pair not in self._brackets and pair not in self._outside]
 
-    def _work(self, timeout: Any, brackets: bool, relations: bool) -> "IntegralAlgebra":
+    def _work(self, timeout: float | None, brackets: bool, relations: bool) -> "IntegralAlgebra":
         """Return a copy with more of it known, so that a result never changes in its user's hands."""
-        result, stops = self._restore(*self._state()), []
-        result._context = self._context
+        given = self._context, self._names, self._generators, self._degree, self._kind, self._caveat, self._introduced
+        result, stops = IntegralAlgebra(*given), []
+        result._brackets, result._outside = dict(self._brackets), dict(self._outside)
+        result._relations, result._reached = self._relations, self._reached
         steps = [result._find_brackets] * bool(brackets and self._missing())
         steps += [result._find_relations] * (relations and self._reached is not None)
         try:
@@ -127,7 +138,7 @@ class IntegralAlgebra(Result):
         return f"the relations are {known}: {self._stop}"
 
     @exclusive
-    def symbols(self) -> list[Any]:
+    def symbols(self) -> list[Expression]:
         r"""
         Return a symbol for each generator: its usual name, or a numbered one.
 
@@ -139,7 +150,7 @@ class IntegralAlgebra(Result):
         """
         return list(map(sage_symbol, self._names))
 
-    def generators(self) -> list[Any]:
+    def generators(self) -> list[Expression]:
         r"""
         Return the functions on the phase space for which the symbols stand.
 
@@ -150,6 +161,19 @@ class IntegralAlgebra(Result):
             [p_x, p_y, p_y*x - p_x*y]
         """
         return list(self._generators)
+
+    @exclusive
+    def definitions(self) -> list[Expression]:
+        r"""
+        Return the differential equations of the functions that the generators hold, if any do.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import NaturalHamiltonian
+            sage: NaturalHamiltonian("f(x)^2*p_x^2 + p_y^2").first_integrals(1).algebra().definitions()
+            [diff(F1(x), x) == (1/f(x))]
+        """
+        return as_relations(self._context.source, self._introduced)
 
     @exclusive
     def brackets(self, partial: bool = False) -> Any:
@@ -182,7 +206,7 @@ class IntegralAlgebra(Result):
         return frozen_matrix([[values.get((i, j), 0) for j in range(len(symbols))] for i in range(len(symbols))])
 
     @exclusive
-    def relations(self, partial: bool = False) -> list[Any]:
+    def relations(self, partial: bool = False) -> list[Expression]:
         r"""
         Return polynomials in the symbols that vanish on the generators, and generate the ideal of all that do.
 
@@ -266,7 +290,7 @@ class IntegralAlgebra(Result):
     def _base_ring(self) -> Any:
         constants = [self._context.own_element(c) for value in self._brackets.values() for c in value.values()]
         present = {g for c in constants for g in c.generators()}
-        if any(g.head != "symbol" for g in present):
+        if any(not g.is_symbol for g in present):
             return SR
         return PolynomialRing(QQ, sorted(g.data for g in present)).fraction_field() if present else QQ
 
@@ -274,6 +298,7 @@ class IntegralAlgebra(Result):
         text = AlgebraText(self._context, self._names, self._generators, self._of_metric)
         return [
             *text.heading(self._degree, self._kind == "invariant", self._caveat),
+            *definition_lines(self._context.system, self._context.source, self._introduced),
             *text.brackets(self._brackets, self._why_not_closed(), bool(self._outside)),
             *text.relations(self._relations, self._why_not_all()),
         ]
@@ -288,6 +313,7 @@ class IntegralAlgebra(Result):
                 "reason": self.reason(),
                 "symbols": self._names,
                 "generators": self._generators,
+                "definitions": self.definitions(),
                 "brackets": [[known.get((i, j)) for j in indices] for i in indices],
                 "degree_needed": max((d for d in self._outside.values() if d > self._degree), default=None),
                 "relations": self.relations(partial=True),
@@ -298,12 +324,14 @@ class IntegralAlgebra(Result):
 
     def _state(self) -> list[Any]:
         given = [self._context.source, self._names, self._generators, self._degree, self._kind, self._caveat]
-        return [*given, dict(self._brackets), dict(self._outside), self._relations, self._reached, self._stop]
+        return [*given, self._brackets, self._outside, self._relations, self._reached, self._stop, self._introduced]
 
     @classmethod
     def _restore(cls, *state: Any) -> "IntegralAlgebra":
-        result = cls(Context(state[0]), *state[1:6])
-        result._brackets, result._outside, result._relations, result._reached, result._stop = state[6:]
+        introduced = state[11] if len(state) > 11 else []
+        source, names, generators, degree, kind, caveat = state[:6]
+        result = cls(restored_context(source, introduced), names, generators, degree, kind, caveat, introduced)
+        result._brackets, result._outside, result._relations, result._reached, result._stop = state[6:11]
         return result
 
 
