@@ -76,10 +76,12 @@ class Substitution:
         return self
 
     def __call__(self, element: Element) -> Element:
-        field = self.field
+        field, (core, divisors) = self.field, element.parts()
         changed = [g for g in element.generators() if g.mask & self._mask]
         if not changed:
             return element
+        if divisors:
+            return field.product([self(core), *(self(divisor) ** -exponent for divisor, exponent in divisors)])
         for g in changed:
             if g.index not in self._images:
                 if g.is_defined and field.definitions[g.data[0]].parameters & self._mask:

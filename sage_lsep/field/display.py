@@ -25,7 +25,7 @@ def _generator(generator: Generator) -> Form:
 
 def _argument(element: Element) -> Form:
     """Polynomials stay expanded inside functions, so that ``sqrt(f)/f`` merges."""
-    is_plain = element.den.is_constant() and all(g.is_symbol for g in element.generators())
+    is_plain = all(g.is_symbol for g in element.generators()) and element.den.is_constant()
     return _expanded(element.num, element.field) if is_plain else _form(element)
 
 
@@ -111,6 +111,9 @@ def _single(element: Element) -> Form:
 
 
 def _form(element: Element) -> Form:
+    core, divisors = element.parts()
+    if divisors:
+        return multiply([(_form(core), 1), *((_form(divisor), -exponent) for divisor, exponent in divisors)])
     terms = element.num.number_of_terms() + element.den.number_of_terms()
     if terms > MOST_TERMS_TO_TIDY or (terms <= 2 and element.den.is_constant() and not typed_in(element)):
         return _quotient(element)

@@ -3,11 +3,13 @@
 A function is a quotient of polynomials in named generators. An algebraic generator has a monic
 relation; numerators are reduced by the relations and denominators hold no algebraic generator.
 A normal form of zero proves that the function is zero. The converse is never taken for granted:
-``samples.is_nonzero`` proves it by evaluation.
+``samples.is_nonzero`` proves it by evaluation. Where it would cost much to clear a denominator of radicals, that is
+put off: see ``unexpanded.py``, which this module calls back.
 """
 
 from __future__ import annotations
 
+import importlib
 import itertools
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, TypeVar, Union
@@ -36,6 +38,7 @@ class Field:
         self.varying_mask = 0
         self.fixed_mask = 0  # the symbols by which some special function has no derivative in the field
         self.definitions: dict[str, Any] = {}  # of the functions that are defined by equations, by name
+        self.divisors: list[Any] = []  # the polynomials with radicals that stay in denominators
         self.facts: list[Element] = []  # positive throughout the domain
         self.assumed: list[Element] = []  # taken as positive because they are at the base point
         self.memo: dict[str, Any] = {}
@@ -114,6 +117,7 @@ class Field:
         for part in (*generator.args, *generator.relation, generator.scale or self.one):
             generator.mask |= part.dependencies()
         if generator.relation:
+            generator.relation = tuple(c.expanded() for c in generator.relation)
             y, degree = self.variables[index], len(generator.relation)
             self._relations[index] = y**degree + sum(c.fraction()[0] * y**k for k, c in enumerate(generator.relation))
             self.algebraic_mask |= 1 << index
@@ -183,6 +187,10 @@ class Field:
 
     def dot(self, left: Iterable[Element], right: Iterable[Element]) -> Element:
         """Return the sum of the products, with one cancellation at the end."""
+        if self.divisors:
+            left, right = list(left), list(right)
+            if any(type(element) is not Element for element in (*left, *right)):
+                return _unexpanded().dot(self, left, right)
         unit, mask, shared = self.unit, 0, 0
         groups: list[list[Any]] = []
         for a, b in zip(left, right):
@@ -302,8 +310,21 @@ class Element:
 
     def unexpanded(self) -> tuple[Any, list[tuple[Any, int]]]:
         """Return a numerator, and polynomials with exponents whose product is a denominator. They may hold radicals."""
-        num, den = self.fraction()
-        return num, [] if den is self.field.unit else [(den, 1)]
+        core, divisors = self.parts()
+        num, den = core.fraction()
+        return num, [(den, 1)] * (den is not self.field.unit) + [(d.fraction()[0], e) for d, e in divisors]
+
+    def parts(self) -> tuple[Element, list[tuple[Element, int]]]:
+        """Return a normal form, and the powers of polynomials with radicals that it is still to be divided by."""
+        return self, []
+
+    def with_core(self, core: Element) -> Element:
+        """Return the element with another normal form as the first of its ``parts``."""
+        return core
+
+    def expanded(self) -> Element:
+        """Return the normal form itself, with no radical in its denominator."""
+        return self
 
     def is_constant(self) -> bool:
         """Tell whether no varying symbol appears. That proves a function constant; the converse needs a value."""
@@ -416,9 +437,13 @@ class Element:
             raise ZeroDivisionError("division by a function that is zero")
         if self.mask & self.field.function_mask:
             self.field.check_divisor(self)
-        return self._inverse()
+        may_be_costly = self.mask & self.field.algebraic_mask and self.num.number_of_terms() > 1
+        if may_be_costly and any(g.relation and not g.is_constant() for g in self.generators()):
+            return _unexpanded().reciprocal(self)
+        return self.rationalised_inverse()
 
-    def _inverse(self) -> Element:
+    def rationalised_inverse(self) -> Element:
+        """Return the reciprocal of a normal form as one, by multiplying with the conjugates."""
         num, den = self.fraction()
         algebraic = [g for g in self.generators() if g.relation] if self.mask & self.field.algebraic_mask else []
         if not algebraic:
@@ -427,11 +452,11 @@ class Element:
         norm = self.numerator() * cofactor
         if not norm:
             raise UndecidedError("the functions obey an algebraic relation that was not recognised")
-        return self.denominator() * cofactor * norm._inverse()
+        return self.denominator() * cofactor * norm.rationalised_inverse()
 
     def norm(self, mask: int = -1) -> Element:
         """Return the product of the conjugates over the algebraic generators in ``mask`` that appear."""
-        result = self
+        result = self.expanded()
         while algebraic := [g for g in result.generators() if g.relation and mask >> g.index & 1]:
             result = result * result.norm_cofactor(algebraic[-1])
         return result
@@ -474,11 +499,18 @@ class Element:
         top, bottom = chain(num), chain(den)
         if not bottom:
             return top * Element(field, field.unit, den, self.mask)
+        if type(top) is not Element or type(bottom) is not Element:
+            return (top - self * bottom) * Element(field, field.unit, den, self.mask)
         common = den.gcd(bottom.num)
         reduced = Element(field, den // common, field.unit, self.mask)
         slope = Element(field, -(bottom.num // common), bottom.den, bottom.mask)
         total = field.dot((top, self.numerator()), (reduced, slope))
         return field.quotient(total.num, total.den * den * reduced.num, total.mask)
+
+
+def _unexpanded() -> Any:
+    """That module needs factors and values, which are built on this one."""
+    return importlib.import_module(".unexpanded", __package__)
 
 
 def _cancelled(num: Any, den: Any) -> tuple[Any, Any]:

@@ -5,17 +5,16 @@ from typing import Any
 
 from ..runtime.control import checkpoint
 from .elements import Element, Field
-from .linear import rational_content
 
 MOST_KEPT = 5000
 
 
 def factors(element: Element) -> tuple[Any, list[tuple[Element, int]]]:
     """Return a rational number and primitive irreducible polynomials with their exponents."""
-    field = element.field
+    field, (core, divisors) = element.field, element.parts()
     constant: Any = 1
-    found = []
-    for polynomial, direction in zip(element.fraction(), (1, -1)):
+    found = [(divisor, -exponent) for divisor, exponent in divisors]
+    for polynomial, direction in zip(core.fraction(), (1, -1)):
         leading, parts = _factorisation(polynomial, field)
         constant *= leading**direction
         found += [(factor, direction * exponent) for factor, exponent in parts]
@@ -62,8 +61,18 @@ def distinct_factors(elements: list[Element]) -> list[Element]:
     seen: list[Any] = []
     found: list[Element] = []
     for element in elements:
-        for part in (element.numerator(), element.denominator()):
+        core, divisors = element.parts()
+        for part in (core.numerator(), core.denominator(), *(divisor for divisor, _ in divisors)):
             if part and not part.is_rational() and part not in seen:
                 seen.append(part)
                 found += [factor for factor, _ in factors(part)[1] if factor not in found]
     return found
+
+
+def rational_content(polynomial: Any) -> Any:
+    """Return the positive rational by which a polynomial is a multiple of a primitive integer one."""
+    coefficients = polynomial.coefficients()
+    common = coefficients[0]
+    for value in coefficients[1:]:
+        common = common.gcd(value)
+    return abs(common)

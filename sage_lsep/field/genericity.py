@@ -20,6 +20,7 @@ from .factoring import distinct_factors
 from .kinds import transcendental
 from .linear import Echelon, Row, Vector, common_denominator, constant_rows, sparse, split_monomials, varying_generators
 from .places import Places, Valuation, has_parameter, mildest, witness
+from .unexpanded import cleared
 
 Monomial = tuple[tuple[int, int], ...]
 MOST_SAMPLED_MONOMIALS = 150
@@ -71,7 +72,7 @@ def _is_primitive(generator: Generator) -> bool:
 
 
 def _monomials(row: Vector) -> set[Monomial]:
-    field = row[0].field
+    field, row = row[0].field, cleared(row)
     common, varying = common_denominator(row, field), varying_generators(field)
     fractions = (element.fraction() for element in row)
     return {monomial for num, den in fractions for monomial in split_monomials(num * (common // den), field, varying)}

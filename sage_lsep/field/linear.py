@@ -10,6 +10,8 @@ from .elements import Element, Field, GeneratorSet
 from .evaluation.numbers import SAMPLE_PRIMES
 from .evaluation.points import ModularPoint
 from .evaluation.samples import SampleKernel, array, is_nonzero, is_rational_function, may_hide_constants, samples
+from .factoring import rational_content
+from .unexpanded import cleared
 
 Vector = list[Element]
 Matrix = list[list[Element]]
@@ -226,19 +228,26 @@ def _balanced_sum(terms: list[Any]) -> Any:
 
 def by_monomials(element: Element, generators: GeneratorSet) -> dict[tuple[tuple[int, int], ...], Element]:
     """Return the coefficients of a polynomial in ``generators``, by monomial: pairs of an index and an exponent."""
-    field, (num, den) = element.field, element.fraction()
+    element = _free_below(element, generators)
+    field, (num, den), mask = element.field, element.parts()[0].fraction(), element.mask & ~generators
     parts = split_monomials(num, field, generators)
-    return {monomial: field.quotient(part, den, element.mask & ~generators) for monomial, part in parts.items()}
+    return {monomial: element.with_core(field.quotient(part, den, mask)) for monomial, part in parts.items()}
+
+
+def _free_below(element: Element, mask: int) -> Element:
+    """The element in a form whose denominator has none of the algebraic generators in ``mask``."""
+    mask &= element.field.algebraic_mask
+    return element.expanded() if any(divisor.mask & mask for divisor, _ in element.parts()[1]) else element
 
 
 def grouped(element: Element, mask: int) -> Vector:
     """Split a function into a sum, by the monomials of its numerator in the generators of ``mask``."""
-    field, (num, den) = element.field, element.fraction()
+    field, (num, den) = element.field, element.parts()[0].fraction()
     terms = []
     for monomial, coefficient in split_monomials(num, field, mask).items():
         for index, exponent in monomial:
             coefficient *= field.variables[index] ** exponent
-        terms.append(field.quotient(coefficient, den, element.mask))
+        terms.append(element.with_core(field.quotient(coefficient, den, element.mask)))
     return terms
 
 
@@ -253,14 +262,15 @@ def varying_generators(field: Field, symbols: int | None = None) -> GeneratorSet
 def constant_rows(field: Field, rows: Iterable[Row], varying: int | None = None) -> Iterator[Row]:
     """Turn equations for constant unknowns into equations with constant coefficients, one for each monomial."""
     varying = varying_generators(field) if varying is None else varying
-    for row in rows:
+    for given in rows:
         checkpoint()
+        row = dict(zip(given, cleared(given.values()))) if field.divisors else given
         common = common_denominator(row.values(), field)
         extracted: dict[Any, Row] = {}
         for column, entry in row.items():
             num, den = entry.fraction()
-            cleared = num if den == common else num * (common // den)
-            for monomial, coefficient in split_monomials(cleared, field, varying).items():
+            polynomial = num if den == common else num * (common // den)
+            for monomial, coefficient in split_monomials(polynomial, field, varying).items():
                 element = Element(field, coefficient, field.unit, 0 if coefficient.is_constant() else -1)
                 element.dependencies()
                 extracted.setdefault(monomial, {})[column] = element
@@ -404,7 +414,7 @@ def primitive_factor(elements: Sequence[Element]) -> Element:
                     return field.unit
         return common or field.unit
 
-    present = [e for e in elements if e]
+    present = [e.parts()[0] for e in elements if e]
     factor = field.one
     if any(e.dependencies() & ~varying for e in present):
         factor = field.polynomial(content([common_denominator(present, field)]))
@@ -415,12 +425,3 @@ def primitive_factor(elements: Sequence[Element]) -> Element:
     for value in numbers[1:]:
         common = common.gcd(value)
     return factor / abs(common)
-
-
-def rational_content(polynomial: Any) -> Any:
-    """Return the positive rational by which a polynomial is a multiple of a primitive integer one."""
-    coefficients = polynomial.coefficients()
-    common = coefficients[0]
-    for value in coefficients[1:]:
-        common = common.gcd(value)
-    return abs(common)

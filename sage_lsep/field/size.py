@@ -17,6 +17,7 @@ def check_exponent(exponent: Any) -> None:
 
 def check_power(base: Element, exponent: Any) -> None:
     """Refuse a rational power whose degree, numbers or terms would be too many."""
+    base = base.parts()[0]
     whole, letters = math.ceil(abs(exponent)), len(base.generators())
     for polynomial in base.fraction() if base and whole > 1 else ():
         check_exponent(whole)
@@ -39,7 +40,7 @@ def check_power(base: Element, exponent: Any) -> None:
 
 def check_product(left: Element, right: Element) -> None:
     """Refuse a product that could have too many terms, or too high a degree."""
-    for a, b in zip(left.fraction(), right.fraction()):
+    for a, b in zip(left.parts()[0].fraction(), right.parts()[0].fraction()):
         if a.number_of_terms() * b.number_of_terms() > MOST_TERMS:
             raise InputError(f"a product expands to more than {MOST_TERMS} terms")
         if a.degree() + b.degree() > LARGEST_DEGREE:

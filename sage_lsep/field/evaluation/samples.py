@@ -90,7 +90,7 @@ def is_nonzero(element: Element) -> bool:
         return True
     point = Point(field, {}) if element.is_number() else base_point(field)
     for shift, precision in ((0, PRECISION), (1, 4 * PRECISION), (2, 32 * PRECISION)):
-        if not (point.nearby(shift, precision) if shift else point)(element.numerator()).contains_zero():
+        if not (point.nearby(shift, precision) if shift else point)(element.parts()[0].numerator()).contains_zero():
             element.is_proved_nonzero = True
             return True
     raise UndecidedError("a function seems to vanish by an identity that was not recognised")

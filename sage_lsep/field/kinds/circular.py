@@ -135,6 +135,7 @@ class _Angles(Lattice):
     def __init__(self, field: Field) -> None:
         super().__init__(field)
         self.has_bare_angles = False  # whether phases are taken out of all angles
+        self.typed: list[tuple[Element, Pair]] = []  # the input names the same angle many times
         self.parts: dict[int, BasisVector] = {}  # the least part of each inverse function that has been met
 
     def refined(self, vector: BasisVector, divisor: int, local: bool) -> BasisVector:
@@ -181,6 +182,9 @@ class _Angles(Lattice):
 def cos_sin(argument: Element, local: bool = True) -> Pair:
     """Return the cosine and the sine."""
     field, angles = argument.field, argument.field.state(_Angles)
+    for other, result in angles.typed:
+        if other.mask == argument.mask and other == argument:
+            return result
     result = (field.one, field.zero)
     for known, piece in angles.with_phase(list(pieces(argument, lambda g: g.kind.has_sine))):
         if known is None:
@@ -190,6 +194,7 @@ def cos_sin(argument: Element, local: bool = True) -> Pair:
             terms = [(angles.part(known, divisor, local), count)]
         for pair, count in terms:
             result = rotate(result, multiple(pair, count))
+    angles.typed += [] if local else [(argument, result)]
     return result
 
 

@@ -12,6 +12,7 @@ from .. import polynomials
 from ..elements import Element, Field, Generator
 from ..evaluation.signs import add_fact, sign
 from ..size import check_power
+from ..unexpanded import note_base
 from .exponential import exp
 from .ordered_root import ordered_root, real_roots, sorted_roots
 from .radicals import power
@@ -28,6 +29,8 @@ class Power(Kind):
         if exponent.is_rational() and not local:
             check_power(base, exponent.rational())
         if exponent.is_rational() and exponent.rational().is_integer():
+            if exponent.rational() > 1 and not local:
+                note_base(base)
             return base ** int(exponent.rational())
         if base and not local:
             add_fact(base)
