@@ -110,7 +110,7 @@ def test_normal_forms_and_derivatives_keep_their_values(seed):
         assert abs((to_expression(ours) - theirs).subs(point).n(200)) < 1e-45
 
 
-@pytest.mark.parametrize("text", ["sqrt(r^2)", "abs(r)", "(r^2)^(3/2)", "arcsin(sin(r))"])
+@pytest.mark.parametrize("text", ["sqrt(r^2)", "r*abs(r)", "(r^2)^(3/2)", "arcsin(sin(r))"])
 def test_a_sign_that_matters_is_asked_for(text):
     with pytest.raises(InputError, match=r"the sign of .*r.* matters: add '"):
         NaturalHamiltonian(f"p_r^2 + p_s^2 + {text}")

@@ -38,6 +38,12 @@ class Divisor:
         """The reciprocal in normal form, as the product of the conjugates over the norm."""
         return self.polynomial.rationalised_inverse()
 
+    def is_in_denominator(self, element: Element) -> bool:
+        """Tell whether a normal form was multiplied by the conjugates, so that a product with this shortens it."""
+        if "reciprocal" not in vars(self) or element.den.degree() < self.reciprocal.den.degree():
+            return False
+        return self._may_divide(element.den) and (element * self.polynomial).den.degree() < element.den.degree()
+
     def divided_out(self, element: Element, most: int) -> tuple[Element, int]:
         """Divide the numerator of a normal form as often as that goes, up to ``most`` times; and count how often."""
         field, count = element.field, 0

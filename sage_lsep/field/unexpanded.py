@@ -191,7 +191,11 @@ def note_base(base: Element) -> None:
 
 def reciprocal(element: Element) -> Element:
     """Return the reciprocal of a normal form whose numerator holds radicals."""
-    field, rest, known = element.field, element.numerator(), element.field.state(_Known)
+    field, known = element.field, element.field.state(_Known)
+    for divisor in field.divisors:
+        if divisor.is_in_denominator(element):
+            return reciprocal(element * divisor.polynomial) * divisor.polynomial
+    rest = element.numerator()
     present = rest.dependencies()
     for base in [base for base in known.bases if not base.dependencies() & ~present]:
         known.bases = [other for other in known.bases if other is not base]
