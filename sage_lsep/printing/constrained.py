@@ -68,6 +68,7 @@ def lifted_book(ambient: Ambient, book: Textbook, constants: Mapping[str, Term],
     book = book._replace(
         coordinates=[relation._replace(right=ambient.function(relation.right)) for relation in book.coordinates],
         roots=[(u, names, lifted(relation)) for u, names, relation in book.roots],
+        momenta=[*book.momenta, *(symbol(p) for _, p, is_listed in book.pairs if is_listed and p in momenta)],
         gauge=list(map(lifted, book.gauge)),
         conditions=[*map(lifted, book.conditions), *map(positive, piece)],
         definitions=[lifted(d) for d in book.definitions if not momenta & set(d.right.symbols())],

@@ -7,6 +7,7 @@ momenta and angular momenta, as Uhlenbeck's integrals are. Failing that, the cha
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
 from functools import cached_property
 
 from ...field.convert import Substitution, to_element
@@ -14,6 +15,7 @@ from ...field.display import to_term
 from ...field.elements import Element
 from ...field.evaluation.samples import base_point
 from ...field.factoring import factors
+from ...field.kinds.angles import Arccosine, Arcsine
 from ...field.linear import Vector, independent, relations, sparse
 from ...field.terms import Term, number
 from ...reading.definitions import symbol
@@ -92,6 +94,10 @@ class Ambient:
         if not term.args or not set(term.symbols()) & set(self.chart.source.coordinates):
             return term
         parts = term._replace(args=tuple(map(self.function, term.args)))
+        if isinstance(term.kind, Arcsine | Arccosine):  # with its other side, the angle goes on past the chart's edge
+            side = power(total([number(1), negative(power(term.args[0], 2))]), Fraction(1, 2))
+            sides = (parts.args[0], self.function(side))[:: 1 if isinstance(term.kind, Arcsine) else -1]
+            return Term("arctan2", sides) if self._is_rational(side) else parts
         if term.head == "mul":  # its factors stay as they are grouped
             return product(*parts.args)
         if not self._is_rational(term) or not (value := to_element(self.field, term)):

@@ -38,8 +38,7 @@ class Search:
     def summaries(self, degree: int) -> Iterator[Summary]:
         """Yield what is known after each degree, and then with the commuting integrals. ``H + p_t`` is not counted."""
         search, source = self.integrals, self.source
-        piece = self.ambient.chart.piece() if self.ambient else []
-        summary = Summary([], [], [], needed=search.n - self.has_time, piece=piece)
+        summary = Summary([], [], [], needed=search.n - self.has_time)
         for reached in range(1, degree + 1):
             level = search.up_to(reached)
             generators = search.generators[: level.generators]
@@ -53,6 +52,7 @@ class Search:
                 is_exact=all(part.is_exact for part in level.parts.values()),
                 gap="" if level.is_complete else level.reason,
                 definitions=introduced,
+                piece=self.ambient.chart.piece([g[0] for g in summary.generators + new]) if self.ambient else [],
                 lewis=list(lewis_invariants(search.system, unused("rho", source))) if has_lewis else [],
             )
             yield summary

@@ -1,5 +1,6 @@
 """Constraints are solved for some of the variables, as a graph over the others."""
 
+import math
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
@@ -76,8 +77,8 @@ def _powers(function: Element, x: Element) -> tuple[int, Vector] | None:
     if not function.depends_on(x) or any(g.args and x.field.element(g).depends_on(x) for g in function.generators()):
         return None
     parts = function.coefficients(letter)
-    steps = (m for m in (len(parts) - 1, (len(parts) - 1) // 2) if m and not (len(parts) - 1) % m)
-    return next(((m, parts[::m]) for m in steps if not any(c for k, c in enumerate(parts) if k % m)), None)
+    m = math.gcd(*(k for k, c in enumerate(parts) if c))
+    return (m, parts[::m]) if len(parts[::m]) <= 3 else None
 
 
 def _roots(name: str, m: int, parts: Vector) -> Iterator[tuple[Term, list[Term], list[Term]]]:
@@ -85,8 +86,9 @@ def _roots(name: str, m: int, parts: Vector) -> Iterator[tuple[Term, list[Term],
     middle = -parts[-2] / (parts[-1] * (len(parts) - 1))
     options: list[tuple[Term, list[Term], list[Term]]] = [(to_term(middle), [], [])]
     if len(parts) == 3:
+        raised = symbol(name) if m == 1 else power(symbol(name), m)
         radicand = to_term(middle**2 - parts[0] / parts[2])
-        root, offset = power(radicand, Fraction(1, 2)), total([power(symbol(name), m), to_term(-middle)])
+        root, offset = power(radicand, Fraction(1, 2)), total([raised, to_term(-middle)])
         options = [
             (total([to_term(middle), product(number(s), root)]), [radicand], [product(number(s), offset)])
             for s in (1, -1)

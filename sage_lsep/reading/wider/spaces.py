@@ -1,15 +1,17 @@
 """A Hamiltonian with a time or with constraints, as the ordinary systems on which the work is done."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from ...field.convert import to_element
 from ...field.display import to_term
 from ...field.elements import Element
 from ...field.evaluation.samples import is_nonzero
 from ...field.evaluation.signs import open_condition, sign
+from ...field.formulas import partials
 from ...field.linear import Echelon, Matrix, apply, inverse, sparse
 from ...field.terms import Term, number, to_sage
 from ...geometry.phase_space import PhaseSpace
@@ -145,13 +147,20 @@ class Chart:
         momenta = zip(self.stated.momenta, apply(normals, multipliers))
         return {p: to_term(read_term(self.field, self.flat[p]) - part) for p, part in momenta} | self.graph.values
 
-    def piece(self) -> list[Term]:
-        """Return what is positive on the chart, if formulas need not carry over to the rest of the constraints."""
-        free = set(self.source.coordinates)
-        functions = self.free_space.field.support([self.free_space.hamiltonian, *self.equations])
-        has_branches = any(g.is_radical and not g.is_constant() for g in functions)
-        is_split = any(not set(value.symbols()) & free for value in self.graph.values.values())
-        return list(self.graph.sheets) * (has_branches or is_split)
+    def piece(self, formulas: Sequence[Term] = ()) -> list[Term]:
+        """Return what is positive on the chart, if H or these formulas do not carry over to the other branches.
+
+        That is so where a root in them, or in their derivatives, is the absolute value of one of the chart's own.
+        """
+        held, values = set(self.stated.coordinates), [to_element(self.field, f) for f in self.graph.values.values()]
+        own = {g for f in values for g in [g for g in f.generators() if g.relation][-1:]}
+        nodes = [node for term in (self.stated.term, *formulas) for node in term.walk() if held & set(node.symbols())]
+        nodes += [inner for node in nodes if node.kind.is_angle for f in filter(None, partials(node)) for inner in f.walk()]
+        roots = {
+            node for node in nodes if node.head == "pow" and node.args[1].head == "number" and node.args[1].data % 1
+        }
+        has_sign = any(own & set(to_element(self.field, f.replace_symbols(self.variables)).generators()) for f in roots)
+        return list(self.graph.sheets) * (has_sign or any(value.is_constant() for value in values))
 
     def restrict(self, term: Term) -> Element:
         """Return a function of the user's variables as one in the chart."""

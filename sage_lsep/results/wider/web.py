@@ -11,7 +11,7 @@ from ...integrals.wider.ambient import Ambient
 from ...printing.constrained import lifted_book
 from ...printing.formula import equation
 from ...printing.names import hamiltonian_name
-from ...printing.report import Line, line
+from ...printing.report import PARAGRAPH, Line, line, listed, words
 from ...printing.web.textbook import textbook_lines
 from ...reading.wider.constraints import Graph
 from ...reading.wider.spaces import Chart
@@ -172,8 +172,9 @@ class ConstrainedWeb(OnConstraints):
         chart, new = self._ambient.chart, set(map(str, self._inner.variables()[0]))
         sides = (from_sage(e.lhs() - e.rhs()) for e in self._inner.separated_equations())
         powers = (node for side in sides for node in side.walk() if node.head == "pow" and set(node.symbols()) & new)
+        formulas = [*self.coordinates(), *self.integrals(), self.gauge()]
         has_root = any(node.args[1].head != "number" or node.args[1].data % 1 for node in powers)
-        return list(chart.graph.sheets) if has_root else chart.piece()
+        return list(chart.graph.sheets) if has_root else chart.piece(list(map(from_sage, formulas)))
 
     @cached_property
     def _numeric(self) -> Web:
@@ -210,7 +211,9 @@ class ConstrainedWeb(OnConstraints):
         level = None if self._energy is None else equation(hamiltonian_name(source), self._energy)
         count = inner._decided(count="free_constants")["count"]
         remarks = [line(f"This is one web of a family with {count} free constant{'s' * (count != 1)}.", indent=1)]
-        return [inner._title(), *textbook_lines(book, level, remarks * bool(count))]
+        own = [relation.left for relation in book.coordinates if book.is_in_given_chart()]
+        title = line(words("Separable in ", PARAGRAPH + "The equation separates in "), *listed(own), ".")
+        return [title if own else inner._title(), *textbook_lines(book, level, remarks * bool(count))]
 
     def _json(self) -> dict[str, Any]:
         entries = self._inner._json() | dict.fromkeys(("centre", "axes", "foci"))
