@@ -55,7 +55,7 @@ class Ambient:
     def __init__(self, chart: Chart) -> None:
         self.chart, self.field, self.n = chart, chart.field, chart.system.space.dimension
         self._q = [self.field.symbol(name, varying=True) for name in chart.stated.coordinates]
-        self.places = [chart.restrict(symbol(name)) for name in chart.stated.coordinates]
+        self.places = [to_element(self.field, chart.graph.values.get(x, symbol(x))) for x in chart.stated.coordinates]
         self._relations = [phase.in_variables(to_element(self.field, to_term(f)), self._q) for f in chart.equations]
         self._steps: list[Substitution] = []
         self._roots: list[Element] = []

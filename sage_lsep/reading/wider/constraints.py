@@ -1,7 +1,7 @@
 """Constraints are solved for some of the variables, as a graph over the others."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from ...field.convert import read_into_field
 from ...field.display import to_term
 from ...field.elements import Element, Field
 from ...field.evaluation.samples import base_point, is_nonzero
-from ...field.factoring import distinct_factors
+from ...field.factoring import distinct_factors, factors
 from ...field.linear import Vector
 from ...field.terms import Term, number
 from ...runtime.errors import InputError, SignError, UndecidedError, UndefinedError
@@ -87,8 +87,12 @@ def _roots(name: str, m: int, parts: Vector) -> Iterator[tuple[Term, list[Term],
     options: list[tuple[Term, list[Term], list[Term]]] = [(to_term(middle), [], [])]
     if len(parts) == 3:
         raised = symbol(name) if m == 1 else power(symbol(name), m)
-        radicand = to_term(middle**2 - parts[0] / parts[2])
-        root, offset = power(radicand, Fraction(1, 2)), total([raised, to_term(-middle)])
+        square = middle**2 - parts[0] / parts[2]
+        # A factor that leaves the root needs no sign, since both signs are tried.
+        outside = square.field.product(f ** (e // 2) for f, e in factors(square)[1] if e > 0 or e % 2 == 0)
+        radicand = to_term(square / outside**2)
+        root = product(to_term(outside), power(radicand, Fraction(1, 2)))
+        offset = product(total([raised, to_term(-middle)]), to_term(outside.inverse()))
         options = [
             (total([to_term(middle), product(number(s), root)]), [radicand], [product(number(s), offset)])
             for s in (1, -1)
@@ -105,7 +109,7 @@ def _branches(source: Source, graph: Graph, pending: list[Term]) -> Iterator[Gra
     """Solve the easiest constraint for its best variable, and go on with the others on each branch."""
     field, functions = on_graph(source, graph, pending)
     free = dict(zip((name for name in source.coordinates if name not in graph.values), field.coordinates))
-    in_potential = {name for term in source.term.summands() for name in term.symbols()}
+    in_potential = source.term.symbols()
     options = []
     for typed, function in zip(pending, functions):
         equation = _equation(field, function, typed)
@@ -115,7 +119,8 @@ def _branches(source: Source, graph: Graph, pending: list[Term]) -> Iterator[Gra
                 if found := _powers(candidate, x):
                     degree, is_varying = found[0] * (len(found[1]) - 1), not found[1][-1].is_constant()
                     # On a curve, a coordinate that the potential lacks leaves no root in the equation of motion.
-                    rank = (is_norm, degree, held, is_varying, held == 2 and name in in_potential, -position)
+                    shared = sum(f.depends_on(x) for f in functions)
+                    rank = (is_norm, degree, held, is_varying, shared, held == 2 and name in in_potential, -position)
                     options.append((rank, typed, name, found))
     if not options:
         raise InputError(
@@ -155,8 +160,3 @@ def equations_of(source: Source, field: Field) -> Vector:
     """Return the constraints in a field, each without denominators and repeated factors."""
     functions = [read_term(field, term) for term in source.constraints]
     return [_equation(field, function, term) for function, term in zip(functions, source.constraints)]
-
-
-def restricted(field: Field, values: Mapping[str, Term], function: Element) -> Element:
-    """Return a function of all the variables as one of the free ones, in the field of those."""
-    return read_term(field, to_term(function).replace_symbols(values))

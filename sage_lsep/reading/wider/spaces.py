@@ -12,7 +12,7 @@ from ...field.elements import Element
 from ...field.evaluation.samples import is_nonzero
 from ...field.evaluation.signs import open_condition, sign
 from ...field.formulas import partials
-from ...field.linear import Echelon, Matrix, apply, inverse, sparse
+from ...field.linear import Echelon, determinant, inverse, sparse
 from ...field.terms import Term, number, to_sage
 from ...geometry.phase_space import PhaseSpace
 from ...geometry.space import Space, System
@@ -22,7 +22,7 @@ from ..functions import power
 from ..natural import build_system, read_term
 from ..source import Source, read_expression
 from ..tidy import product, substituted, tidied, total
-from .constraints import Graph, equations_of, on_graph, restricted, solved
+from .constraints import Graph, equations_of, on_graph, solved
 
 MINUS_HALF = number(Fraction(-1, 2))
 
@@ -111,15 +111,16 @@ class Chart:
 
     @cached_property
     def _inverse(self) -> list[list[Term]]:
-        """The matrix ``M^-1``, in the free coordinates."""
-        terms = [to_term(self.free_space.bracket(f, g)) for f in self.equations for g in self.rates]
-        size, (_, entries) = len(self.rates), on_graph(self.stated, self.graph, terms)
-        try:
-            return [
-                list(map(to_term, row)) for row in inverse([entries[k : k + size] for k in range(0, size**2, size)])
-            ]
-        except ZeroDivisionError:
-            raise UndefinedError("the metric is degenerate on the constraints") from None
+        """The matrix ``M^-1``. It is inverted in the user's coordinates, where no roots make it swell."""
+        entries = [self.free_space.bracket(f, g) for f in self.equations for g in self.rates]
+        size, (_, values) = len(self.rates), on_graph(self.stated, self.graph, list(map(to_term, entries)))
+        entries = [
+            read_term(f.field, to_term(value)) if value.is_constant() else f for f, value in zip(entries, values)
+        ]
+        rows = [entries[k : k + size] for k in range(0, size**2, size)]
+        if not is_nonzero(on_graph(self.stated, self.graph, [to_term(determinant(rows))])[1][0]):
+            raise UndefinedError("the metric is degenerate on the constraints")
+        return [list(map(to_term, row)) for row in inverse(rows)]
 
     @cached_property
     def projected(self) -> Term:
@@ -140,12 +141,13 @@ class Chart:
     @cached_property
     def variables(self) -> dict[str, Term]:
         """The user's dependent coordinates and all their momenta, as functions in the chart."""
-        q = self.free_space.variables[: len(self.stated.coordinates)]
-        weights: Matrix = [[read_term(self.field, entry) for entry in row] for row in self._inverse]
-        multipliers = apply(weights, [restricted(self.field, self.flat, rate) for rate in self.rates])
-        normals = [[restricted(self.field, self.flat, f.diff(x)) for f in self.equations] for x in q]
-        momenta = zip(self.stated.momenta, apply(normals, multipliers))
-        return {p: to_term(read_term(self.field, self.flat[p]) - part) for p, part in momenta} | self.graph.values
+        q, rates = self.free_space.variables[: len(self.stated.coordinates)], list(map(to_term, self.rates))
+        multipliers = [total(map(product, row, rates)) for row in self._inverse]
+        found = {}
+        for x, p in zip(q, self.stated.momenta):
+            normal = total(product(to_term(-f.diff(x)), weight) for f, weight in zip(self.equations, multipliers))
+            found[p] = to_term(read_term(self.field, total([symbol(p), normal]).replace_symbols(self.flat)))
+        return found | self.graph.values
 
     def piece(self, formulas: Sequence[Term] = ()) -> list[Term]:
         """Return what is positive on the chart, if H or these formulas do not carry over to the other branches.
@@ -155,11 +157,14 @@ class Chart:
         held, values = set(self.stated.coordinates), [to_element(self.field, f) for f in self.graph.values.values()]
         own = {g for f in values for g in [g for g in f.generators() if g.relation][-1:]}
         nodes = [node for term in (self.stated.term, *formulas) for node in term.walk() if held & set(node.symbols())]
-        nodes += [inner for node in nodes if node.kind.is_angle for f in filter(None, partials(node)) for inner in f.walk()]
+        slopes = [f for node in nodes if node.kind.is_angle for f in partials(node) if f]
+        nodes += [node for f in slopes for node in f.walk()]
         roots = {
             node for node in nodes if node.head == "pow" and node.args[1].head == "number" and node.args[1].data % 1
         }
-        has_sign = any(own & set(to_element(self.field, f.replace_symbols(self.variables)).generators()) for f in roots)
+        has_sign = any(
+            own & set(to_element(self.field, f.replace_symbols(self.graph.values)).generators()) for f in roots
+        )
         return list(self.graph.sheets) * (has_sign or any(value.is_constant() for value in values))
 
     def restrict(self, term: Term) -> Element:

@@ -1,6 +1,7 @@
 """The members of a family of Poisson systems that are integrable."""
 
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 from ...families.poisson import PoissonFamily, PoissonMember
@@ -11,11 +12,23 @@ from ...integrals.wider.summary import in_letters
 from ...printing.formula import equation
 from ...printing.names import fresh_names, numbered, used_names
 from ...printing.report import Line, line, listed
+from ...reading.source import Source
 from ...runtime import kinds
 from ...runtime.control import exclusive
 from ...runtime.errors import UndecidedError
 from ..families.cases import searched
 from ..families.integrable_cases import IntegrableCase, IntegrableCases
+
+
+@dataclass
+class _Member:
+    """One member of a family, which is built when it is first needed, as a ``Context`` is."""
+
+    source: Source
+
+    @cached_property
+    def system(self) -> Model:
+        return Model(self.source)
 
 
 class PoissonCase(IntegrableCase):
@@ -43,11 +56,11 @@ class PoissonCase(IntegrableCase):
         """
         return kinds.kind("PoissonSystem")._restore(self._source.with_values(self._values))
 
-    def _member(self, source: Any) -> Any:
-        return Model(source)
+    def _member(self, source: Source) -> "_Member":
+        return _Member(source)
 
     def _decide(self, member: Any) -> bool:
-        answer = PoissonMember(member, self._summary["asked"])
+        answer = PoissonMember(member.system, self._summary["asked"])
         if answer.gaps:
             raise UndecidedError(f"the conditions hold, but this member is undecided: {answer.gaps[0]}")
         return answer.holds

@@ -8,7 +8,7 @@ from ...certificates.wider import of_integrals
 from ...field.convert import to_element
 from ...field.terms import Term, to_sage
 from ...integrals.wider.summary import CASIMIR, ENERGY, HAMILTONIAN, OTHER, Summary
-from ...printing.formula import Relation, equation, positive, product, symbol
+from ...printing.formula import Relation, equation, positive, product, summands, symbol, total
 from ...printing.heading import heading
 from ...printing.integrals import integral_lines, suggested_name
 from ...printing.names import fresh_names, hamiltonian_name, numbered, used_names, where
@@ -273,7 +273,7 @@ class WiderIntegrals(WiderResult):
                 self._kind != CASIMIRS and self.is_complete()
             )
         members = self._set(summary.commuting, list(map(symbol, self._named[0])), symbol(hamiltonian_name(source)))
-        commuting = listed(product([member]) for member in members)
+        commuting = listed(total(product([term]) for term in summands(member)) for member in members)
         leaf = f" on a generic leaf, of dimension {2 * summary.needed}" * (not source.momenta)
         verdict = self._decided(verdict="is_integrable")["verdict"]
         if verdict is None:
