@@ -20,7 +20,11 @@ from .sampling import Batch, Sampler
 from .simplest import MOST_KNOWN, simplest
 
 HIGHEST_DEGREE = 16
-MOST_FREE_JETS = 6000
+# A candidate is a Killing tensor of flat space, which the series carry until the equations rule it out.
+FEW_CANDIDATES = 6000  # so many are always tried
+MOST_CANDIDATES = 30_000  # between the two, the series of the largest class of monomials must fit in memory
+MOST_VALUES = 2 * 10**8  # in these series. One was measured to cost 12 bytes at the peak, so they stay within 4 GB
+SETTLING_ORDERS = 3  # beyond the degree, after which few candidates are left
 Word = tuple[int, ...]  # the positions of the generators in a product, ascending
 
 
@@ -99,12 +103,21 @@ class Integrals:
             (killing_bound(kept, k) if kept else k == 0) * math.comb(degree - k + absent, absent)
             for k in range(degree + 1)
         )
-        if size > MOST_FREE_JETS:
+        if size > MOST_CANDIDATES or (size > FEW_CANDIDATES and self._values(degree) > MOST_VALUES):
             raise InputError(
-                f"degree {degree} in {self.n} dimensions leaves {size} candidates; the limit is {MOST_FREE_JETS}"
+                f"degree {degree} in {self.n} dimensions leaves {size} candidates, past the limit for 4 GB"
                 + ". Ignorable coordinates make it smaller with invariant=True"
                 * (bool(self.conservation.ignorable) and not absent)
             )
+
+    def _values(self, degree: int) -> float:
+        """The numbers in the series of the largest class: by derivative, unknown and candidate."""
+        kept, sizes = self.conservation.kept, [0.0]
+        for monomials in self.conservation.classes(degree).values() if kept else ():
+            ranks = [sum(e[k] for k in kept) for e in monomials]
+            candidates = sum(killing_bound(len(kept), r) / math.comb(len(kept) + r - 1, r) for r in ranks)
+            sizes.append(math.comb(len(kept) + degree + SETTLING_ORDERS, len(kept)) * len(monomials) * candidates)
+        return max(sizes)
 
     def up_to(self, degree: int) -> Level:
         """Return the integrals of at most this degree."""
@@ -158,7 +171,7 @@ class Integrals:
             return [[f.get(e, self.field.zero) for e in monomials] for f in polynomials]
 
         system = conservation.equations(monomials)
-        if not system.variables:
+        if not system.variables or len(kept) == self._inherited_bound(degree, monomials):
             return Part(system, degree, kept, len(kept))
         # The products of an integral that was not found are missing too, so a long search cannot meet the bound.
         methods = engine.METHODS if self.levels[-1].is_complete else ()
@@ -169,6 +182,16 @@ class Integrals:
         for polynomial in conservation.preferred(found, list(map(self.expand, kept))) if found else ():
             kept.append(self._adjoin(Generator(polynomial, degree, grade)))
         return Part(system, degree, kept, solved.bound, solved.is_exact, solved.reason)
+
+    def _inherited_bound(self, degree: int, monomials: list[Exponents]) -> int | None:
+        """If a conserved momentum divides all monomials, each integral is its product with one of a lower degree."""
+        conservation = self.conservation
+        for (momentum,) in conservation.evident(1) if conservation.energy is None else ():
+            lower = [tuple(a - b for a, b in zip(e, momentum)) for e in monomials]
+            grade = conservation.grade(lower[0])
+            if min(map(min, lower)) >= 0 and conservation.classes(degree - 1).get(grade) == lower:
+                return self.levels[degree - 1].parts[grade].bound
+        return None
 
     def _normal(self, polynomial: Polynomial, degree: int) -> Polynomial:
         return self.conservation.normal(polynomial) if degree > 1 else polynomial

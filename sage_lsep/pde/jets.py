@@ -23,6 +23,7 @@ from .system import Derivative, Equation, InfiniteTypeError, LinearSystem
 SMALLEST_BLOCK = 48  # below it, the call of an elimination costs more than the work
 MOST_IDLE_ORDERS = 2  # then the search for solutions starts; it goes on with the series if that fails
 MOST_SINGULAR_POINTS = 8  # a random point is singular with a chance far below one in a thousand
+LARGEST_DENSE_PRODUCT = 10**6  # beyond so many multiplications, building a sparse matrix pays
 LARGEST_UNFIXED_ORDER = 6000  # in derivatives of the unknowns
 
 
@@ -39,10 +40,11 @@ class _Group:
         self.columns = numpy.array([column[s.derivative, s.unknown] for _, s in summands])
         self._used = numpy.array([function[id(s.coefficient)] for _, s in summands])
         self._weights = expansion.numbers.array([expansion.numbers.of(s.weight) for _, s in summands])
+        self._longest = max(map(len, equations))
         self._series, self._known = expansion.numbers.zeros(0), -1
 
-    def matrix(self, degree: int, position: int) -> Any:
-        """Return the coefficient of one monomial, or ``None`` if it is zero."""
+    def entries(self, degree: int, position: int) -> Any:
+        """Return the coefficient of one monomial in each summand, or ``None`` if all are zero."""
         numbers = self.expansion.numbers
         if degree > self._known:
             self._known = degree + 1 + degree // 4
@@ -50,9 +52,23 @@ class _Group:
         values = self._series[:, self.expansion.monomials.up_to(degree - 1) + position]
         if numbers.dtype is not object and not values.any():
             return None
-        result = numbers.zeros(self.count, len(self.jets))
-        numpy.add.at(result, (self.rows, self.columns), numbers.reduced(values[self._used] * self._weights))
-        return numbers.reduced(result)
+        return numbers.reduced(values[self._used] * self._weights)
+
+    def matrix(self, entries: Any) -> Any:
+        """Return ``entries`` as a matrix that acts on ``jets``."""
+        result = self.expansion.numbers.zeros(self.count, len(self.jets))
+        numpy.add.at(result, (self.rows, self.columns), entries)
+        return self.expansion.numbers.reduced(result)
+
+    def applied(self, entries: Any, jets: Any) -> Any:
+        """Return the product of that matrix and ``jets``; not reduced, if the sum over all monomials fits a word."""
+        if self.expansion.numbers.dtype is object or self.count * jets.size < LARGEST_DENSE_PRODUCT:
+            return self.expansion.numbers.product(self.matrix(entries), jets)
+        from scipy.sparse import csr_matrix  # slow to load, and only large systems need it
+
+        shape = self.count, len(self.jets)
+        product = csr_matrix((entries, (self.rows, self.columns)), shape) @ jets
+        return product if self._longest * self._series.shape[1] < 2**16 else self.expansion.numbers.reduced(product)
 
 
 class _Block(NamedTuple):
@@ -67,7 +83,10 @@ class _Block(NamedTuple):
 
 
 class Jets:
-    """``values[k][m, j, s]`` is the ``m``-th derivative of order ``k`` of the unknown ``j`` in the solution ``s``."""
+    """``values[k][m, j, s]`` is the ``m``-th derivative of order ``k`` of the unknown ``j`` in the solution ``s``.
+
+    Until the derivatives are fixed, each order brings new solutions. They vanish below it, and are not stored there.
+    """
 
     def __init__(self, system: LinearSystem, point: SamplePoint) -> None:
         self.system, self.point, self.numbers = system, point, point.numbers
@@ -125,8 +144,7 @@ class Jets:
                 raise InfiniteTypeError(f"the equations leave derivatives of order {order} free")
             if top.shape[1] == before:
                 self.fixed_order, self._stencil, self.last_drop = order, blocks, order
-            values = [numpy.dstack([v, numbers.zeros(*v.shape[:2], top.shape[1] - before)]) for v in self.values]
-            values.append(top.reshape(count, size, top.shape[1]))
+            values[-1] = top.reshape(count, size, top.shape[1])
         else:
             values[-1] = self._by_stencil(groups, residual, order).reshape(count, size, before)
             shares = [self._residual(group, values, order - group.order, only_top=True) for group in groups]
@@ -134,9 +152,11 @@ class Jets:
         kernel = numbers.kernel(conditions)
         width, kept = kernel.shape
         if kept < width:
-            flat = (numbers.product(v.reshape(len(v) * size, width), kernel) for v in values)
+            flat = (numbers.product(v.reshape(len(v) * size, v.shape[2]), kernel[: v.shape[2]]) for v in values)
             values = [product.reshape(len(v), size, kept) for product, v in zip(flat, values)]
             self.last_drop = order
+        elif self.fixed_order == order:
+            values = [numpy.dstack([v, numbers.zeros(*v.shape[:2], kept - v.shape[2])]) for v in values]
         self.values, self.dimension = values, kept
 
     def _by_blocks(self, blocks: Sequence[_Block], residual: Any, height: int) -> tuple[Any, Any]:
@@ -163,30 +183,33 @@ class Jets:
 
     def _residual(self, group: _Group, values: list[Any], degree: int, only_top: bool = False) -> Any:
         """The derivatives of order ``degree`` of the equations, or the share of the top order in them."""
-        numbers, monomials, width = self.numbers, self.monomials, self.dimension
-        total = numbers.zeros(group.count, len(monomials.of_degree(degree)), width)
-        for inner in range(degree if only_top else 0, degree + 1) if width else ():
-            count = len(monomials.of_degree(inner))
+        numbers, monomials = self.numbers, self.monomials
+        total = numbers.zeros(len(monomials.of_degree(degree)), group.count, self.dimension)
+        for inner in range(degree if only_top else 0, degree + 1) if self.dimension else ():
+            count, width = len(monomials.of_degree(inner)), values[inner + group.order].shape[2]
             jets = numbers.zeros(len(group.jets), count, width)
             for k, (derivative, unknown) in enumerate(group.jets):
                 if not only_top or len(derivative) == group.order:
-                    jets[k] = values[inner + len(derivative)][monomials.times(inner, derivative), unknown]
+                    own = values[inner + len(derivative)][monomials.times(inner, derivative), unknown]
+                    jets[k, :, : own.shape[1]] = own
             jets = numbers.reduced(jets * self.factorials(inner, True)[:, None]).reshape(len(jets), count * width)
             for position, monomial in enumerate(self.expansion.monomials.of_degree(degree - inner)):
                 checkpoint()
-                if (matrix := group.matrix(degree - inner, position)) is not None:
+                if (entries := group.entries(degree - inner, position)) is not None:
                     targets = monomials.times(inner, tuple(self.system.active[k] for k in monomial))
-                    total[:, targets] += numbers.product(matrix, jets).reshape(group.count, count, width)
-        total = numbers.reduced(numbers.reduced(total) * self.factorials(degree, False)[:, None])
-        return total.reshape(total.shape[0] * total.shape[1], width)
+                    share = group.applied(entries, jets).reshape(group.count, count, width)
+                    total[targets, :, :width] += share.transpose(1, 0, 2)
+        total = numbers.reduced(numbers.reduced(total) * self.factorials(degree, False)[:, None, None])
+        return total.transpose(1, 0, 2).reshape(total.shape[0] * total.shape[1], self.dimension)
 
     def _blocks(self, groups: Sequence[_Group], order: int) -> list[_Block]:
         """Solve the symbol of one order. It falls apart into blocks that share no derivative."""
         numbers, size = self.numbers, self.system.size
         rows, columns, entries, height = [numpy.zeros(0, int)], [numpy.zeros(0, int)], [numbers.zeros(0)], 0
         for group in groups:
-            matrix, count = group.matrix(0, 0), len(self.monomials.of_degree(order - group.order))
-            for row, column in sorted(set(zip(group.rows, group.columns))) if matrix is not None else ():
+            values, count = group.entries(0, 0), len(self.monomials.of_degree(order - group.order))
+            matrix = numbers.zeros(0) if values is None else group.matrix(values)
+            for row, column in sorted(set(zip(group.rows, group.columns))) if len(matrix) else ():
                 derivative, unknown = group.jets[column]
                 if len(derivative) == group.order:
                     rows.append(height + row * count + numpy.arange(count))
