@@ -196,5 +196,5 @@ def test_the_manual_names_every_flag(capsys):
     with pytest.raises(SystemExit):
         main(["--help"])
     pages = capsys.readouterr().out, (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
-    flags, described = (set(re.findall(r"--[a-z]+", page)) for page in pages)
+    flags, described = (set(re.findall(r"--[a-z][a-z-]*", page)) for page in pages)
     assert flags == described

@@ -4,30 +4,37 @@ import argparse
 import json
 import os
 import sys
+import time
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
-from ..runtime.control import exclusive, out_of_time
+from ..runtime.control import exclusive, time_limit
 from ..runtime.errors import InputError, TimeLimitError, UndecidedError
 from .arguments import read_arguments
 from .inputs import example_list, given_text
 
 ANSWERED, BAD_INPUT, UNDECIDED, NO_SAGE, INTERRUPTED = 0, 2, 3, 4, 130
+SECONDS_TO_PRINT = 0.8
 
 
 @exclusive
 def _answer(arguments: argparse.Namespace, output: list[str]) -> bool:
     """Tell whether the answer is a full one. ``output`` gets what was found, even if a later step fails."""
-    text = None if arguments.example else given_text(arguments)
+    text, start = None if arguments.example else given_text(arguments), time.monotonic()
     from .questions import Inquiry
 
-    inquiry = Inquiry(arguments, text)
+    inquiry = Inquiry(arguments, text, start)
     try:
-        inquiry.ask()
+        # What was found by the time limit gets a moment more to be printed.
+        with time_limit(inquiry.seconds_left(SECONDS_TO_PRINT)):
+            inquiry.ask()
+            output += inquiry.page.rendered()
     except (InputError, UndecidedError, TimeLimitError):
-        output += inquiry.page.rendered()
+        with suppress(TimeLimitError), time_limit(arguments.timeout and SECONDS_TO_PRINT / 2):
+            output += inquiry.page.rendered()
         raise
-    output += inquiry.page.rendered()
+    inquiry.page.save_pictures()
     return inquiry.page.is_complete
 
 
@@ -63,8 +70,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _complain(error, BAD_INPUT)
     except UndecidedError as error:
         return _complain(f"undecided: {error}", UNDECIDED)
-    except TimeLimitError as error:
-        return _complain(f"undecided: {out_of_time(error)}", UNDECIDED)
     except ImportError as error:
         return _complain(error, NO_SAGE)
     except KeyboardInterrupt:

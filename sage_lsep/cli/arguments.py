@@ -8,20 +8,43 @@ from pathlib import Path
 from .. import __version__
 
 PICTURE_FORMATS = (".png", ".pdf", ".svg", ".eps")
-QUESTIONS = ("tensors", "cases", "integrals", "killing", "integrable", "poincare")
+QUESTIONS = (
+    *("worksheet", "tensors", "conditions", "cases", "integrable", "integrability"),
+    *("integrals", "casimirs", "killing", "killing_yano", "circular", "poincare"),
+)
+# What is asked of one web, once the system separates.
+WEB_QUESTIONS = (
+    *("schrodinger", "potentials", "actions", "action_formulas", "solution"),
+    *("trajectory", "point", "deflection", "shadow"),
+)
 # The options that mean nothing without one of some others. "separation" is the question when none is named.
 NEEDS = {
     "invariant": ("integrals",),
     "algebra": ("integrals", "killing"),
+    "conformal": ("killing", "killing_yano"),
     "parameters": ("cases", "integrable"),
     "subcases": ("cases",),
     "orthogonal": ("separation", "cases"),
-    "energy": ("separation", "poincare"),
+    "energy": ("separation", "poincare", "cases", "conditions"),
     "hbar": ("schrodinger",),
     "orbits": ("poincare",),
-    **dict.fromkeys(("web", "actions", "schrodinger", "plot"), ("separation",)),
+    "plane": ("circular",),
+    "times": ("trajectory",),
+    "trajectory": ("times",),
+    "angles": ("point",),
+    "point": ("angles",),
+    "variables": ("brackets",),
+    "casimirs": ("brackets", "example"),
     **dict.fromkeys(("orbit", "section", "duration", "window"), ("plot", "poincare")),
 }
+CLASHES = [
+    *(("json", name) for name in ("latex", "fragment")),
+    *(("orbit", "orbits"), ("algebra", "conformal")),
+    *(("certificate", name) for name in ("tensors", "cases", "integrable", "poincare")),
+    *(("brackets", name) for name in ("coordinates", "momenta", "domain", "time", "reduce")),
+    *(("shadow", name) for name in ("orbit", "section", "duration", "window")),
+    *(("example", name) for name in ("coordinates", "momenta", "domain", "time", "constraint", "brackets")),
+]
 DESCRIPTION = r"""Find what a mechanical system conserves, whether its Hamilton-Jacobi equation
 separates, in which coordinates, and what the motion is.
 
@@ -34,7 +57,12 @@ The system is plain text or LaTeX, and one of:
 EPILOG = """examples:
   sage-lsep "p1^2 + p2^2 + (q1^2 + q2^2)/2 + q1^2*q2 + 2*q2^3"
   sage-lsep "(p_r^2 + p_phi^2/r^2)/2 - k/r" --domain "r > 0" --all
+  sage-lsep --example henon_heiles --worksheet --certificate check.py
   sage-lsep --example kepler --integrals 2 --algebra
+  sage-lsep "V(x, y) = x^2*y^2" --integrability
+  sage-lsep "p^2/2 + w(t)^2*q^2/2" --time t --integrals 2
+  sage-lsep "p^2/2 - cos(q)" --solution "q=1, p=1/2"
+  sage-lsep --example kerr --values "M=1, a=0.9" --shadow "pi/3" --plot shadow.png
   sage-lsep "(p_x^2 + p_y^2)/2 + x^2*y + b*y^3" --integrable 4
   sage-lsep --example kepler:2 --values k=1 --actions "x=1, y=0, p_x=0.2, p_y=1"
   sage-lsep --example euler_two_centres --plot euler.png --values "a1=1, a2=2, c=1"
@@ -58,6 +86,11 @@ def _add_system(parser: argparse.ArgumentParser) -> None:
     add("--momenta", metavar="NAMES", help="the momenta, in the same order")
     add("--domain", metavar="INEQUALITIES", action="append", help="for instance 'r > 0, 0 < theta < pi'")
     add("--values", metavar="VALUES", help="values of parameters, as 'a=1, b=1/2'")
+    add("--time", metavar="NAME", help="the symbol that is the time")
+    add("--constraint", metavar="EQUATIONS", action="append", help="for instance 'x^2 + y^2 + z^2 = 1'")
+    add("--reduce", metavar="VALUES", nargs="?", const="", help="fix momenta, as 'p_psi=0'; alone, solve constraints")
+    add("--brackets", metavar="BRACKETS", help="a Poisson bracket: so(3), e(3), so(4), or '{x, y} = x*y, ...'")
+    add("--variables", metavar="NAMES", help="with --brackets: the variables, in the order of the algebra's basis")
 
 
 def _add_questions(parser: argparse.ArgumentParser) -> None:
@@ -65,14 +98,32 @@ def _add_questions(parser: argparse.ArgumentParser) -> None:
     add("--orthogonal", action="store_true", help="in orthogonal coordinates only; also with --cases")
     add("--energy", metavar="VALUE", help="on this one level of H; 0 for the light rays of a spacetime")
     add("--web", metavar="WEB", help="show this web, by name or number; the first by default")
-    add("--actions", metavar="POINT", help="turning points, actions, frequencies and angles at 'x=1, p_x=0, ...'")
+    add("--potentials", action="store_true", help="the most general potential that keeps the web")
     add("--schrodinger", action="store_true", help="separate the Schrodinger equation too")
     add("--hbar", metavar="VALUE", help="with --schrodinger: a number or a name; 1 by default")
+    add("--worksheet", action="store_true", help="run the paper's program, and show each step")
     add("--tensors", action="store_true", help="show the space of L-tensors instead of the verdict")
+    add("--conditions", action="store_true", help="the equations that arbitrary functions must obey instead")
+    add = parser.add_argument_group("what is the motion? (a POINT is 'x=1, p_x=0, ...')").add_argument
+    add("--solution", metavar="POINT", help="the orbit through it, in closed form")
+    add("--trajectory", metavar="POINT", help="the orbit through it, as numbers at --times")
+    add("--times", metavar="NUMBERS", help="for instance '0, 1, 1000'")
+    add("--actions", metavar="POINT", help="its turning points, actions, frequencies and angles")
+    add("--action-formulas", metavar="POINT", nargs="?", const="", help="actions as formulas, and H in the actions")
+    add("--point", metavar="ACTIONS", help="the point with these actions, as '0.1, 1', and with --angles")
+    add("--angles", metavar="NUMBERS", help="in the order of the table of --actions")
+    add("--deflection", metavar="POINT", help="the angle by which an unbound orbit is bent")
+    add("--shadow", metavar="INCLINATION", help="the shadow of a black hole; --plot draws it")
+    add("--circular", metavar="RADIUS", help="circular orbits, light rings and last stable orbits; no web is needed")
+    add("--plane", metavar="VALUES", help="with --circular: the mirror plane, as 'theta=pi/2'")
     add = parser.add_argument_group("what is conserved?").add_argument
     add("--integrals", metavar="DEGREE", type=int, help="all integrals of at most this degree in the momenta")
     add("--invariant", action="store_true", help="with --integrals: only those free of the ignorable coordinates")
     add("--killing", metavar="RANK", type=int, help="the Killing tensors of the metric; 1 gives the vectors")
+    add("--killing-yano", metavar="RANK", type=int, help="the Killing-Yano forms of the metric")
+    add("--conformal", action="store_true", help="with --killing or --killing-yano: the conformal ones")
+    add("--casimirs", metavar="DEGREE", type=int, help="the Casimirs of a Poisson bracket")
+    add("--integrability", metavar="DEGREE", type=int, nargs="?", const=4, help="integrable, or proved not to be?")
     add("--algebra", action="store_true", help="with --integrals or --killing: their brackets and relations")
     add = parser.add_argument_group("for which parameters?").add_argument
     add("--cases", action="store_true", help="find the values at which the system separates")
@@ -105,25 +156,29 @@ def _parser() -> argparse.ArgumentParser:
     add("--latex", action="store_true", help="print a LaTeX document")
     add("--fragment", action="store_true", help="print LaTeX without a preamble, to paste into a paper")
     add("--json", action="store_true", help="print JSON")
+    add("--certificate", metavar="FILE", help="write a script that checks the answer with Sage alone")
     add("--timeout", metavar="SECONDS", type=float, help="stop with what was found so far")
     parser.add_argument("--version", action="version", version=f"sage-lsep {__version__}")
     return parser
 
 
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 def _clash(given: set[str]) -> str:
     """Return what is wrong with this choice of options."""
     questions = [name for name in QUESTIONS if name in given] or ["separation"]
-    pairs = [questions[:2], ["json", "latex"], ["json", "fragment"], ["orbit", "orbits"]]
-    pairs += [["example", name] for name in ("coordinates", "momenta", "domain")]
-    for pair in pairs:
+    for pair in (questions[:2], *CLASHES):
         if len(pair) == 2 and given.issuperset(pair):
             own = ": an example has its own coordinates, momenta and domain" * (pair[0] == "example")
-            return f"--{pair[0]} does not go with --{pair[1]}{own}"
-    for option, owners in NEEDS.items():
+            return f"{_flag(pair[0])} does not go with {_flag(pair[1])}{own}"
+    of_a_web = ((name, ("separation",)) for name in (*WEB_QUESTIONS, "web", "plot"))
+    for option, owners in (*of_a_web, *NEEDS.items()):
         if option in given and not {*given, *questions} & set(owners):
             if "separation" in owners:
-                return f"--{option} does not go with --{questions[0]}"
-            return f"--{option} needs " + " or ".join(f"--{owner}" for owner in owners)
+                return f"{_flag(option)} does not go with {_flag(questions[0])}"
+            return f"{_flag(option)} needs " + " or ".join(map(_flag, owners))
     return ""
 
 

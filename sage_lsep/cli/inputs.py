@@ -1,6 +1,7 @@
 """From the text of the options to a Hamiltonian and values."""
 
 import argparse
+import cmath
 import inspect
 import os
 import re
@@ -64,14 +65,18 @@ def _hint(word: str) -> str:
     return ""
 
 
-def hamiltonian_of(arguments: argparse.Namespace, text: str | None) -> Any:
+def system_of(arguments: argparse.Namespace, text: str | None) -> Any:
     """Return the system: that of ``text``, or else the example."""
     from ..hamiltonian import NaturalHamiltonian
+    from ..poisson import PoissonSystem
 
     if text is None:
         return _example(arguments.example)
     try:
-        return NaturalHamiltonian(text, arguments.coordinates, arguments.momenta, arguments.domain)
+        if arguments.brackets is not None:
+            return PoissonSystem(text, arguments.brackets, arguments.variables, arguments.constraint)
+        given = arguments.coordinates, arguments.momenta, arguments.domain
+        return NaturalHamiltonian(text, *given, time=arguments.time, constraints=arguments.constraint)
     except InputError:
         if text == arguments.hamiltonian and (hint := _hint(text)):
             raise InputError(hint) from None
@@ -90,3 +95,19 @@ def assignments(text: str | None) -> dict[str, str] | None:
             raise InputError(f"{name.strip()} is given two values")
         found[name.strip()] = value
     return found
+
+
+def number(text: str, name: str) -> float:
+    """Return the value of a constant formula, such as ``pi/3``."""
+    from ..field.evaluation.arrays import compute
+    from ..reading.source import read_expression
+
+    term = read_expression(text, ())
+    if term.symbols() or not cmath.isfinite(value := complex(compute(term, {}))) or value.imag:
+        raise InputError(f"the value of {name} must be a real number, not {text.strip()}")
+    return value.real
+
+
+def numbers(text: str, name: str) -> list[float]:
+    """Return the numbers of a list with commas."""
+    return [number(item, name) for item in text.split(",")]

@@ -1,141 +1,173 @@
-"""Each question of the command line, as calls on the Hamiltonian under one time limit."""
+"""Each question of the command line, as calls on the system under one time limit."""
 
 import argparse
 import time
+from pathlib import Path
 from typing import Any
 
 from ..field.terms import to_sage
-from ..motion.numeric.numerics import compute
-from ..printing.report import Line, line
+from ..printing.heading import heading
+from ..printing.report import line
+from ..reading.source import read_expression
 from ..runtime.control import time_limit
 from ..runtime.errors import InputError
-from .inputs import assignments, hamiltonian_of
-from .motion import Orbit
+from .arguments import QUESTIONS, WEB_QUESTIONS
+from .inputs import assignments, numbers, system_of
 from .page import Page
-from .waves import Wave
+from .webs import WebInquiry
+
+# Loading Sage counts against the time limit, but leaves the work this long if the limit allows.
+LEAST_SECONDS = 1.0
 
 
 class Inquiry:
     """One run. Its answers gather on ``page``."""
 
-    def __init__(self, arguments: argparse.Namespace, text: str | None) -> None:
-        self.arguments, self.start = arguments, time.monotonic()
+    def __init__(self, arguments: argparse.Namespace, text: str | None, start: float) -> None:
+        self.arguments, limit = arguments, arguments.timeout
         self.values = assignments(arguments.values) or {}
-        with time_limit(arguments.timeout):
-            self.hamiltonian = hamiltonian_of(arguments, text)
+        with time_limit(limit):  # which refuses a limit that is not positive
+            self.deadline = limit and max(start + limit, time.monotonic() + min(limit, LEAST_SECONDS))
+        with time_limit(self.seconds_left()):
+            self.system = system_of(arguments, text)
             # A picture takes the values itself, so that the verdict beside it is that of the whole family.
-            if self.values and not (arguments.plot or arguments.poincare):
-                self.hamiltonian, self.values = self.hamiltonian.subs(self.values), {}
-        self.context = self.hamiltonian._context
-        self.page = Page(arguments, self.context)
+            if self.values and not (arguments.plot or arguments.poincare or arguments.shadow):
+                self.system, self.values = self.system.subs(self.values), {}
+            if arguments.reduce is not None:
+                self.system = self.system.reduce(**assignments(arguments.reduce) or {})
+        self.page = Page(arguments, self.system._source)
 
-    @property
-    def timeout(self) -> float | None:
-        """The seconds that are left."""
-        limit = self.arguments.timeout
-        return None if limit is None else max(limit - (time.monotonic() - self.start), 1e-9)
+    def seconds_left(self, more: float = 0) -> float | None:
+        """Return the time until the limit, if there is one."""
+        return self.deadline and max(self.deadline + more - time.monotonic(), 1e-9)
 
     def ask(self) -> None:
         """Answer the question that the options name."""
-        arguments, system = self.arguments, self.hamiltonian
-        if arguments.integrals is not None:
-            self._space(system.first_integrals(arguments.integrals, arguments.invariant, timeout=self.timeout))
-        elif arguments.killing is not None:
-            self._space(system.killing_tensors(arguments.killing, timeout=self.timeout))
-        elif arguments.integrable is not None:
-            self._list(system.integrable_cases(arguments.integrable, arguments.parameters, timeout=self.timeout))
-        elif arguments.cases:
-            options = {"timeout": self.timeout, "orthogonal": arguments.orthogonal}
-            self._list(system.separable_cases(arguments.parameters, arguments.subcases, **options))
-        elif arguments.tensors:
-            self._list(system.l_tensors(timeout=self.timeout))
-        elif arguments.poincare:
-            self._poincare()
-        else:
-            self._separation()
+        given = (name for name in QUESTIONS if _is_given(getattr(self.arguments, name)))
+        answer = getattr(self, f"_{next(given, 'separation')}")()
+        if self.arguments.certificate is not None:
+            try:
+                Path(self.arguments.certificate).write_text(answer.certificate(), encoding="utf-8")
+            except OSError as error:
+                raise InputError(f"cannot write {self.arguments.certificate}: {error.strerror}") from None
 
-    def _list(self, result: Any) -> None:
+    def _shown(self, result: Any) -> Any:
         self.page.add(result._lines, result._json)
-        self.page.is_complete &= result.is_complete()
+        return result
 
-    def _space(self, space: Any) -> None:
+    def _list(self, result: Any) -> Any:
+        self.page.is_complete &= result.is_complete()
+        return self._shown(result)
+
+    def _space(self, space: Any) -> Any:
         if self.arguments.algebra:
             self.page.add(list, space._json)  # the algebra lists the generators itself
             self.page.is_complete &= space.is_complete()
-        self._list(space.algebra(self.timeout) if self.arguments.algebra else space)
+        self._list(space.algebra(self.seconds_left()) if self.arguments.algebra else space)
+        return space
 
-    def _numbers(self, given: dict[str, str]) -> dict[str, float]:
-        terms, numbers = self.context.values(given), {}
-        for name, term in terms.items():
-            if term.symbols() or (value := complex(compute(term, {}))).imag:
-                raise InputError(f"the value of {name} must be a real number, not {given[name].strip()}")
-            numbers[name] = value.real
-        return numbers
+    def _worksheet(self) -> Any:
+        return self._list(self.system.worksheet(timeout=self.seconds_left()))
 
-    def _separation(self) -> None:
+    def _tensors(self) -> Any:
+        return self._list(self.system.l_tensors(timeout=self.seconds_left()))
+
+    def _conditions(self) -> Any:
+        return self._shown(self.system.separation_conditions(self.arguments.energy, timeout=self.seconds_left()))
+
+    def _cases(self) -> Any:
+        arguments = self.arguments
+        options = {"timeout": self.seconds_left(), "orthogonal": arguments.orthogonal, "energy": arguments.energy}
+        return self._list(self.system.separable_cases(arguments.parameters, arguments.subcases, **options))
+
+    def _integrable(self) -> Any:
+        degree, names = self.arguments.integrable, self.arguments.parameters
+        return self._list(self.system.integrable_cases(degree, names, timeout=self.seconds_left()))
+
+    def _integrability(self) -> Any:
+        answer = self.system.integrability(self.arguments.integrability, timeout=self.seconds_left())
+        self.page.is_complete = answer.verdict() != "undecided"
+        return self._shown(answer)
+
+    def _integrals(self) -> Any:
+        if self.arguments.invariant and self.system._source.brackets:
+            raise InputError("--invariant needs ignorable coordinates, and a Poisson system has none")
+        options = {"invariant": True} if self.arguments.invariant else {}
+        return self._space(
+            self.system.first_integrals(self.arguments.integrals, timeout=self.seconds_left(), **options)
+        )
+
+    def _casimirs(self) -> Any:
+        if not self.system._source.brackets:
+            raise InputError("--casimirs needs a Poisson system; a canonical bracket has no Casimirs")
+        return self._list(self.system.casimirs(self.arguments.casimirs, timeout=self.seconds_left()))
+
+    def _killing(self) -> Any:
+        rank, conformal = self.arguments.killing, self.arguments.conformal
+        return self._space(self.system.killing_tensors(rank, conformal=conformal, timeout=self.seconds_left()))
+
+    def _killing_yano(self) -> Any:
+        rank, conformal = self.arguments.killing_yano, self.arguments.conformal
+        return self._list(self.system.killing_yano(rank, conformal=conformal, timeout=self.seconds_left()))
+
+    def _circular(self) -> Any:
+        radius, plane = self.arguments.circular.strip(), assignments(self.arguments.plane)
+        return self._shown(self.system.circular_orbits(radius, plane, timeout=self.seconds_left()))
+
+    def _separation(self) -> Any:
         arguments, page = self.arguments, self.page
-        start = assignments(arguments.actions)
-        point = None if start is None else self._numbers(self.values | start)
+        asked = [name for name in WEB_QUESTIONS if _is_given(getattr(arguments, name))]
+        inquiry = WebInquiry(arguments, page, self.values, asked)
         drawing = self._picture_options() if arguments.plot else {}
-        result = self.hamiltonian.separate(self.timeout, orthogonal=arguments.orthogonal, energy=arguments.energy)
+        # Light rays are all that a shadow needs, and they may separate where other orbits do not.
+        energy = 0 if arguments.shadow and arguments.energy is None else arguments.energy
+        result = self.system.separate(self.seconds_left(), orthogonal=arguments.orthogonal, energy=energy)
         page.is_complete = result.verdict() != "undecided"
-        is_about_motion = point is not None or arguments.schrodinger
-        page.add(lambda: result._lines(every_web=arguments.all), result._json)
-        if not (is_about_motion or arguments.plot or arguments.web is not None):
-            return
-        if result.verdict() != "separable" and arguments.plot:
+        is_one_web = result.verdict() == "separable" and bool(asked or (arguments.web and not arguments.all))
+        page.add(list if is_one_web else lambda: result._lines(every_web=arguments.all), result._json)
+        if not (asked or arguments.plot or arguments.web is not None):
+            return result
+        if result.verdict() != "separable" and arguments.plot and not asked:
             raise InputError("there is no web to plot; --poincare FILE shows the motion of two degrees of freedom")
         if not page.is_complete:
-            return
+            return result
         if result.verdict() != "separable":
-            raise InputError("--web, --actions and --schrodinger need a web, and there is none")
-        with time_limit(self.timeout):
-            web = result._first_webs()[0] if arguments.web is None and self.timeout else result.web(arguments.web or 1)
-            if is_about_motion or (arguments.web is not None and not arguments.all):
-                page.lines = [] if arguments.json else self._web_lines(result, web, point is None)
-            page.add(list, lambda: {"web": web._json()})
-            if arguments.schrodinger:
-                wave = Wave(web, arguments.hbar or "1")
-                page.add(wave.lines, wave.entries)
-            if point is not None:
-                orbit = Orbit(web, point, at_one_energy=arguments.energy is not None)
-                page.add(orbit.lines, orbit.entries)
-            picture = web.plot(self.values, orbit=assignments(arguments.orbit), **drawing) if arguments.plot else None
-        if picture is not None:
-            _save(picture, arguments.plot)
-
-    def _web_lines(self, result: Any, web: Any, is_in_full: bool) -> list[Line]:
-        """One web in place of the list. The numbers of an orbit need only its name."""
-        energy = result._context.energy
-        verdict = line("Verdict: separable", *([] if energy is None else [" at the energy ", to_sage(energy)]))
-        own = web._lines() if is_in_full or self.arguments.schrodinger else [line(f"Web: {web.name()}")]
-        return [*self.context.reading(), verdict, *own]
+            raise InputError(f"--{(asked or ['web'])[0].replace('_', '-')} needs a web, and there is none")
+        with time_limit(self.seconds_left()):
+            web = result.web(arguments.web or 1)
+            if is_one_web:
+                level = [] if energy is None else [" at the energy ", to_sage(read_expression(energy, ()))]
+                page.add(lambda: [*heading(page.source), line("Verdict: separable", *level)], dict)
+            answer = inquiry.ask(web, is_one_web, at_one_energy=energy is not None)
+            if arguments.plot and arguments.shadow:
+                picture = answer.plot()
+            elif arguments.plot:
+                picture = web.plot(self.values, orbit=assignments(arguments.orbit), **drawing)
+        page.pictures += [(picture, arguments.plot)] if arguments.plot else []
+        return answer
 
     def _picture_options(self) -> dict[str, Any]:
         arguments = self.arguments
         options = {"section": assignments(arguments.section), "duration": arguments.duration}
         if arguments.window is not None:
-            if len(edges := arguments.window.split(",")) != 4:
+            if arguments.window.count(",") != 3:
                 raise InputError(f"--window takes 'left, right, bottom, top', not {arguments.window.strip()!r}")
-            options["window"] = list(self._numbers(dict(zip(("left", "right", "bottom", "top"), edges))).values())
+            options["window"] = numbers(arguments.window, "an edge")
         return {name: value for name, value in options.items() if value is not None}
 
     def _poincare(self) -> None:
         arguments, options = self.arguments, self._picture_options()
         if arguments.orbit is not None or arguments.orbits is not None:
             options["orbits"] = arguments.orbits if arguments.orbit is None else [assignments(arguments.orbit)]
-        timeout, start = self.timeout, time.monotonic()
-        picture = self.hamiltonian.poincare_section(self.values, energy=arguments.energy, timeout=timeout, **options)
+        timeout, start = self.seconds_left(), time.monotonic()
+        picture = self.system.poincare_section(self.values, energy=arguments.energy, timeout=timeout, **options)
         self.page.is_complete = is_complete = timeout is None or time.monotonic() - start < timeout
-        _save(picture, arguments.poincare)
+        self.page.pictures.append((picture, arguments.poincare))
         self.page.add(
-            lambda: [*self.context.reading(), line(f"The Poincare section is in {arguments.poincare}")],
+            lambda: [*heading(self.page.source), line(f"The Poincare section is in {arguments.poincare}")],
             lambda: {"poincare_section": {"file": arguments.poincare, "complete": is_complete}},
         )
 
 
-def _save(picture: Any, name: str) -> None:
-    try:
-        picture.save(name)
-    except OSError as error:
-        raise InputError(f"cannot write {name}: {error.strerror}") from None
+def _is_given(value: object) -> bool:
+    return value is not None and value is not False

@@ -11,6 +11,7 @@ from ..obstructions.search import Search
 from ..printing import obstructions as text
 from ..printing.formula import symbol
 from ..printing.integrals import integral_lines, suggested_name
+from ..printing.lines import prose
 from ..printing.names import hamiltonian_name
 from ..printing.report import PARAGRAPH, Line, as_text, line, listed, words
 from ..reading.natural import build_system
@@ -188,7 +189,7 @@ class Integrability(Result):
     def _lines(self) -> list[Line]:
         context, source = self._context, self._context.source
         lines = [*context.reading(), line(words(f"Verdict: {self.verdict()}", PARAGRAPH))]
-        lines += [line(*parts, indent=1) for parts in self._grounds()]
+        lines += [prose(*parts, indent=1) for parts in self._grounds()]
         if self._obstruction is not None and len(source.parameters()) == 1:
             lines += text.open_lines(self._open, source.parameters()[0])
         elements, numbered = map(context.own_element, self._commuting[1:]), iter(context.new_names("K"))
