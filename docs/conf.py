@@ -14,8 +14,9 @@ import public  # noqa: E402
 
 import sage_lsep  # noqa: E402
 
-PAGES = """tutorial input integrals webs families motion pictures printing command-line running formats
-reference/gallery reference/index exactness method paper benchmarks contributing""".split()
+PAGES = """tutorial input functions systems integrals symmetries integrability webs free-functions families motion orbits
+pictures printing certificates command-line running formats reference/gallery reference/index exactness method paper
+benchmarks contributing""".split()
 
 project, release = "sage_lsep", sage_lsep.__version__
 extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "myst_parser"]
@@ -39,7 +40,7 @@ def _write(name: str, title: str, body: str) -> None:
 def _reference() -> None:
     for kind in public.classes():
         members = ", ".join(public.methods(kind))
-        body = f".. autoclass:: {kind.__module__}.{kind.__name__}{'' if kind is sage_lsep.NaturalHamiltonian else '()'}"
+        body = f".. autoclass:: {kind.__module__}.{kind.__name__}{'' if kind in public.SYSTEMS else '()'}"
         _write(kind.__name__, kind.__name__, f"{body}\n   :members: {members}\n")
     _write(
         "errors", "Errors", "".join(f".. autoexception:: sage_lsep.{e}\n\n" for e in ("InputError", "UndecidedError"))
@@ -50,16 +51,18 @@ def _gallery() -> None:
     """Draw only the pictures that are older than the code."""
     systems = [name for name in vars(sage_lsep.catalog) if name in sage_lsep.catalog.__all__]
     names, folder = [*systems, "chaos"], HERE / "reference"
+    pictured = [name for name in names if name not in sage_lsep.catalog.WIDER]
     changed = max(path.stat().st_mtime for path in [*HERE.parent.glob("sage_lsep/**/*.py"), HERE / "gallery.py"])
     drawn = {path.stem for path in folder.glob("*.png") if path.stat().st_mtime > changed}
-    if stale := [name for name in names if name not in drawn]:
+    if stale := [name for name in pictured if name not in drawn]:
         gallery.render(folder, stale)
     body = ".. automodule:: sage_lsep.catalog\n\n"
     for name in names:
         title, text = name, f".. autofunction:: sage_lsep.catalog.{name}"
         if name == "chaos":
             title, text = "A system with chaos", inspect.getdoc(gallery.chaos)
-        body += f"{title}\n{'-' * len(title)}\n\n{text}\n\n.. image:: {name}.png\n   :alt: {title}\n\n"
+        body += f"{title}\n{'-' * len(title)}\n\n{text}\n\n"
+        body += f".. image:: {name}.png\n   :alt: {title}\n\n" * (name in pictured)
     _write("gallery", "Gallery of the catalog", body)
 
 
