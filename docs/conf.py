@@ -14,9 +14,9 @@ import public  # noqa: E402
 
 import sage_lsep  # noqa: E402
 
-PAGES = """tutorial input functions systems integrals symmetries integrability webs free-functions families motion orbits
-pictures printing certificates command-line running formats reference/gallery reference/index exactness method paper
-benchmarks contributing""".split()
+PAGES = """tutorial input functions systems integrals symmetries integrability webs free-functions families motion
+orbits pictures printing certificates command-line running formats reference/gallery reference/index exactness method
+paper benchmarks contributing""".split()
 
 project, release = "sage_lsep", sage_lsep.__version__
 extensions = ["sphinx.ext.autodoc", "sphinx.ext.mathjax", "myst_parser"]

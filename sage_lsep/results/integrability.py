@@ -188,7 +188,7 @@ class Integrability(Result):
 
     def _lines(self) -> list[Line]:
         context, source = self._context, self._context.source
-        lines = [*context.reading(), line(words(f"Verdict: {self.verdict()}", PARAGRAPH))]
+        lines = [*context.reading(), line(words(f"Verdict: {self.verdict()}", f"{PARAGRAPH}Verdict: {self.verdict()}"))]
         lines += [prose(*parts, indent=1) for parts in self._grounds()]
         if self._obstruction is not None and len(source.parameters()) == 1:
             lines += text.open_lines(self._open, source.parameters()[0])
