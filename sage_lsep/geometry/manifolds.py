@@ -2,18 +2,26 @@
 
 import itertools
 import keyword
+import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from ..field.terms import Term, difference, from_sage, sage_symbol
-from ..runtime.sage import SR, library, symbolic_function
+from ..field.terms import build_sage, sage_symbol
+from ..runtime.control import counted
+from ..runtime.sage import SR, Expression, add_vararg, library, mul_vararg, symbolic_function
+
+Value = TypeVar("Value")
 
 
 def new_chart(manifold: Any, symbols: Sequence[Any]) -> Any:
-    """Return a chart without ranges, which would stay in the global assumptions."""
-    return manifold.chart(" ".join(f"{x}_" if keyword.iskeyword(str(x)) else str(x) for x in symbols))
+    """Return a chart of all real values. From text, Sage would load Maxima and assume each symbol real for good."""
+    from sage.manifolds.differentiable.chart import RealDiffChart
+
+    symbols = tuple(sage_symbol(f"{x}_") if keyword.iskeyword(str(x)) else x for x in symbols)
+    bounds = (((-library.infinity, False), (library.infinity, False)),) * len(symbols)
+    return RealDiffChart(manifold, symbols, bounds=bounds, periods=(None,) * len(symbols))
 
 
 def new_manifold(name: str, latex_name: str, symbols: Sequence[Any]) -> Any:
@@ -65,20 +73,16 @@ class Cotangent:
 
     def _tidy(self, tensor: Any, chart: Any, name: str) -> Any:
         """Return a copy of ``tensor`` with components in normal form."""
-        back = {new: old for old, new in self._renamed.items()}
         result = chart.domain().tensor_field(*tensor.tensor_type(), name=name)
         source, target = tensor.comp(chart.frame()), result.add_comp(chart.frame())
         for index in source.index_generator():
             component = source[[index]].expr(chart)
             if not component.is_trivial_zero():
-                target[(*index, chart)] = self.on_chart(self.simplify(component.subs(back)))
+                target[(*index, chart)] = self.on_chart(self.simplify(self.off_chart(component)))
         return result
 
     def _fill(self, tensor: Any, entries: Any) -> Any:
-        components, start = tensor.add_comp(self.chart.frame()), self.chart.manifold().start_index()
-        for i, j in itertools.product(range(self.n), repeat=2):
-            components[i + start, j + start, self.chart] = self.on_chart(entries[i, j])
-        return tensor
+        return self._with_components(tensor, {ij: entries[ij] for ij in itertools.product(range(self.n), repeat=2)})
 
     def metric(self, entries: Any, negative: int) -> Any:
         """Return the metric with these components and ``negative`` timelike directions."""
@@ -88,6 +92,11 @@ class Cotangent:
         """Return the (1, 1) tensor field with a matrix of components."""
         return self._fill(self.chart.domain().tensor_field(1, 1, name=name), entries)
 
+    def rows_of(self, tensor: Any) -> list[list[Expression]]:
+        """Return the components of a tensor field with two indices."""
+        entries, indices = tensor.comp(self.chart.frame()), list(self.chart.manifold().irange())
+        return [[self.off_chart(entries[[i, j]].expr(self.chart)) for j in indices] for i in indices]
+
     def torsion(self, entries: Any) -> Any:
         """Return ``T(X, Y) = [LX, LY] - L[LX, Y] - L[X, LY] + L^2 [X, Y]``."""
         chart, frame = self.chart, self.chart.frame()
@@ -95,7 +104,7 @@ class Cotangent:
             tensor = self.endomorphism(entries)
             torsion = chart.domain().tensor_field(1, 2, antisym=(1, 2))
             components = torsion.add_comp(frame)
-            for i, j in itertools.combinations(chart.manifold().irange(), 2):
+            for i, j in counted(list(itertools.combinations(chart.manifold().irange(), 2)), "computing the torsion"):
                 x, y = frame[i], frame[j]
                 lx, ly = tensor.contract(x), tensor.contract(y)
                 value = lx.bracket(ly) - tensor.contract(lx.bracket(y) + x.bracket(ly))
@@ -136,7 +145,7 @@ class Cotangent:
             d_theta = theta.exterior_derivative()
             d_trace = manifold.scalar_field(self.on_chart(entries.trace())).differential()
             forms = [theta]
-            for function in functions:
+            for function in counted(functions, "building the forms"):
                 flow = [function.diff(p) for p in self.p] + [-function.diff(q) for q in self.q]
                 field = manifold.vector_field([self.on_chart(component) for component in flow])
                 weight = manifold.scalar_field(self.on_chart(function))
@@ -151,28 +160,63 @@ class Cotangent:
 
         return library.matrix(SR, self.n, self.n, unknown)
 
-    def linear_terms(self, equations: Sequence[Any]) -> list[Term]:
-        """Return the differences of the sides of equations, in the user's own symbols."""
-        back = {str(new): Term("symbol", (), str(old)) for old, new in self._renamed.items()}
-        return [difference(*map(from_sage, equation.operands())).replace_symbols(back) for equation in equations]
+    def off_chart(self, expression: Expression) -> Expression:
+        """Undo ``on_chart``."""
+        return expression.subs({new: old for old, new in self._renamed.items()}) if self._renamed else expression
 
     def symmetric_tensor(self, rank: int, components: Mapping[tuple[int, ...], Any]) -> Any:
         """Return a symmetric tensor field with upper indices, from its components with ascending indices."""
-        domain, start = self.chart.domain(), self.chart.manifold().start_index()
+        domain = self.chart.domain()
         tensor = domain.vector_field() if rank == 1 else domain.tensor_field(rank, 0, sym=tuple(range(rank)))
-        target = tensor.add_comp(self.chart.frame())
+        return self._with_components(tensor, components)
+
+    def form(self, degree: int, components: Mapping[tuple[int, ...], Any], name: str | None = None) -> Any:
+        """Return a differential form, from its components with ascending indices."""
+        return self._with_components(self.chart.domain().diff_form(degree, name=name), components)
+
+    def _with_components(self, tensor: Any, components: Mapping[tuple[int, ...], Any]) -> Any:
+        target, start = tensor.add_comp(self.chart.frame()), self.chart.manifold().start_index()
         for indices, value in components.items():
             target[(*(k + start for k in indices), self.chart)] = self.on_chart(value)
         return tensor
 
-    def coefficient_equations(self, forms: Sequence[Any]) -> list[Any]:
-        """Return the distinct coefficients of the momenta in two-forms, as equations."""
-        distinct = {}
-        for form in forms:
-            for index in itertools.combinations(range(2 * self.n), 2):
-                parts = [form.comp()[[index]].expr().expand()]
-                for p in self.phase_chart[:][self.n :]:
-                    parts = [part.coefficient(p, k) for part in parts for k in range(3)]
-                    parts = [part for part in parts if not part.is_trivial_zero()]
-                distinct.update({str(part.expand()): part.expand() for part in parts})
-        return [part == 0 for part in distinct.values()]
+    def coefficient_equations(self, forms: Sequence[Any]) -> list[list[Expression]]:
+        """Return, for each two-form, the coefficients of the momenta that no earlier one has, as equations."""
+        momenta, seen = [str(p) for p in self.phase_chart[:][self.n :]], ExpressionCache(lambda e: e)
+        found: list[list[Expression]] = [[] for _ in forms]
+        for form, own in zip(forms, found):
+            for index in counted(list(itertools.combinations(range(2 * self.n), 2)), "extracting the equations"):
+                parts = _coefficients(form.comp()[[index]].expr().expand(), momenta)
+                own += [part == 0 for part in parts if seen(part) is part]
+        return found
+
+
+class ExpressionCache(Generic[Value]):
+    """A function of expressions that remembers its values. A dictionary would compare its keys through Maxima."""
+
+    def __init__(self, function: Callable[[Expression], Value]) -> None:
+        self._function, self._known = function, dict[int, list[tuple[Expression, Value]]]()
+
+    def __call__(self, expression: Expression) -> Value:
+        bucket = self._known.setdefault(hash(expression), [])
+        for other, value in bucket:
+            if expression.is_trivially_equal(other):
+                return value
+        bucket.append((expression, value := self._function(expression)))
+        return value
+
+
+def _coefficients(polynomial: Expression, names: list[str]) -> list[Expression]:
+    """The coefficients of an expanded polynomial in the symbols ``names``, in one pass over its terms."""
+    groups: dict[tuple[int, ...], list[Expression]] = {}
+    for term in polynomial.operands() if polynomial.operator() is add_vararg else [polynomial]:
+        exponents, others = [0] * len(names), []
+        for factor in term.operands() if term.operator() is mul_vararg else [term]:
+            base, exponent = factor.operands() if factor.operator() is operator.pow else (factor, 1)
+            if base.is_symbol() and str(base) in names:
+                exponents[names.index(str(base))] = int(exponent)
+            else:
+                others.append(factor)
+        groups.setdefault(tuple(exponents), []).append(build_sage("mul", others, None))
+    parts = (build_sage("add", groups[key], None) for key in sorted(groups))
+    return [part for part in parts if not part.is_trivial_zero()]

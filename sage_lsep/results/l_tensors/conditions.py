@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ...integrals.l_tensors.edited import solve_equations
+from ...integrals.l_tensors.solutions import Solutions
+from ...integrals.l_tensors.stages import Staged
 from ...printing.report import Line, line
 from ...runtime.control import exclusive, out_of_time, time_limit
 from ...runtime.errors import InputError, TimeLimitError, UndecidedError
@@ -40,15 +42,26 @@ class Conditions(Result):
         13
     """
 
-    def __init__(self, context: Context, potential: Any) -> None:
+    def __init__(self, context: Context) -> None:
         super().__init__()
-        self._context, self._potential = context, potential
+        self._context = context
 
     @remembered
     def _forms(self) -> list[Any]:
         context = self._context
-        kinetic = context.simplify(context.expression - self._potential)
-        return context.cotangent.conditions([kinetic, self._potential], context.cotangent.unknown_entries())
+        kinetic = context.simplify(context.expression - context.potential)
+        return context.cotangent.conditions([kinetic, context.potential], context.cotangent.unknown_entries())
+
+    @remembered
+    def _equations(self) -> list[list[Expression]]:
+        """Those of the geodesic form, and those of the potential's."""
+        return self._context.cotangent.coefficient_equations(self._forms()[1:])
+
+    def _solve(self, equations: list[Expression]) -> tuple[Solutions, Staged]:
+        """Solve a list of equations, of which those of the geodesic form come first."""
+        context, own = self._context, {id(equation) for equation in self._equations()[0]}
+        geodesic = [k for k, equation in enumerate(equations) if id(equation) in own]
+        return solve_equations(context.system.space, list(map(context.cotangent.off_chart, equations)), geodesic)
 
     def theta(self) -> Any:
         r"""
@@ -101,7 +114,8 @@ class Conditions(Result):
             sage: len(conditions.equations())
             13
         """
-        return self._context.cotangent.coefficient_equations(self._forms()[1:])
+        geodesic, potential = self._equations()
+        return geodesic + potential
 
     @remembered
     def unknowns(self) -> Any:
@@ -121,6 +135,9 @@ class Conditions(Result):
     def solve(self, equations: Any = None, timeout: Any = None) -> LTensorSpace:
         r"""
         Return the space of solutions of :meth:`equations`, by ``desolve`` with an ansatz as the fallback.
+
+        The equations with the simplest coefficients are solved first: those of the geodesic form, and any with
+        constant coefficients. The others are linear algebra on the constants of that solution.
 
         INPUT:
 
@@ -144,7 +161,7 @@ class Conditions(Result):
         try:
             with time_limit(timeout):
                 given = self.equations() if equations is None else _as_equations(equations)
-                solutions = solve_equations(context.system.space, context.cotangent.linear_terms(given))
+                solutions, _ = self._solve(given)
         except TimeLimitError as error:
             return LTensorSpace._undecided(context, method, out_of_time(error))
         except UndecidedError as error:
@@ -157,8 +174,8 @@ class Conditions(Result):
         ]
 
     def _state(self) -> list[Any]:
-        return [self._context.source, self._potential]
+        return [self._context.source]
 
     @classmethod
     def _restore(cls, *state: Any) -> "Conditions":
-        return cls(Context(state[0]), state[1])
+        return cls(Context(state[0]))

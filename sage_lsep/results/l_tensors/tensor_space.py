@@ -67,7 +67,8 @@ class LTensorSpace(Result):
     def _solutions(self) -> Solutions:
         if self._equations is None:
             return self._context.solutions(self._method)
-        return solve_equations(self._context.system.space, self._context.cotangent.linear_terms(self._equations))
+        equations = list(map(self._context.cotangent.off_chart, self._equations))
+        return solve_equations(self._context.system.space, equations)[0]
 
     @remembered
     def dimension(self) -> Any:
@@ -186,10 +187,10 @@ class LTensorSpace(Result):
         ]
 
     def _lines(self) -> list[Line]:
-        lines, title = (
-            self._context.reading(),
-            "Solutions of the edited equations" if self._method == EDITED else "L-tensors",
-        )
+        return [*self._context.reading(), *self._own_lines()]
+
+    def _own_lines(self) -> list[Line]:
+        lines, title = [], "Solutions of the edited equations" if self._method == EDITED else "L-tensors"
         if self.is_complete():
             lines.append(space_title(title, f"a space of dimension {self.dimension()}, proved complete"))
         else:

@@ -10,6 +10,7 @@ from ...runtime.sage import Expression
 from ..l_tensors.conditions import Conditions
 from ..l_tensors.tensor import LTensor
 from ..l_tensors.tensor_space import LTensorSpace
+from ..l_tensors.worksheet import Worksheet
 from ..storage import remembered
 from .topic import Topic
 
@@ -30,18 +31,43 @@ class LTensorQuestions(Topic):
         """
         if self._context.system.drift:
             raise InputError("the conditions on an L-tensor belong to H = T + V, without terms linear in the momenta")
-        return Conditions(self._context, self._context.potential)
+        return Conditions(self._context)
 
     @exclusive
-    def l_tensors(self, method: str = "auto", timeout: Any = None) -> LTensorSpace:
+    def worksheet(self, timeout: float | None = None) -> Worksheet:
         r"""
-        Return the space of all L-tensors.
+        Run the paper's program, and return a result that shows each step.
+
+        It builds the forms on Sage's manifolds, solves their equations by ``desolve`` with an ansatz as the
+        fallback, and goes on to the torsion, the Killing tensors, the integrals and the separated equations.
 
         INPUT:
 
-        - ``method`` -- ``"desolve"`` solves the reduced differential equations with Maxima, and
-          ``"ansatz"`` with the metric's own functions. ``"auto"`` uses linear algebra in constant
-          curvature, and otherwise ``desolve`` with the ansatz as the fallback.
+        - ``timeout`` -- seconds, after which the steps that are not done are marked as undecided
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.henon_heiles().worksheet().tensor().integrals()[1]  # long time
+            q1^4 + 4*q1^2*q2^2 + ...
+        """
+        conditions = self.conditions()
+        if self._context.dimension == 1:
+            raise InputError("the worksheet needs two degrees of freedom or more; with one, every function is an L-tensor")
+        return Worksheet(self._context, conditions)._run(timeout)
+
+    @exclusive
+    def l_tensors(self, method: str = "auto", timeout: float | None = None) -> LTensorSpace:
+        r"""
+        Return the space of all L-tensors by the short route, which builds no form.
+
+        The paper's route, from the forms through ``desolve``, is ``conditions().solve()`` or :meth:`worksheet`.
+
+        INPUT:
+
+        - ``method`` -- ``"auto"`` uses linear algebra in constant curvature; elsewhere it tries an ansatz first, and
+          Maxima's ``desolve`` for what that misses. ``"ansatz"`` does the same without ``desolve``. ``"desolve"``
+          hands the tensor equations to Maxima, in any curvature and without an ansatz.
         - ``timeout`` -- seconds, after which the result is marked as undecided
 
         EXAMPLES::
@@ -85,11 +111,7 @@ class LTensorQuestions(Topic):
         """
         context, n = self._context, self._context.dimension
         if hasattr(matrix, "tensor_type"):
-            chart = context.cotangent.chart
-            matrix = [
-                [matrix.comp(chart.frame())[[i, j]].expr(chart) for j in chart.manifold().irange()]
-                for i in chart.manifold().irange()
-            ]
+            matrix = context.cotangent.rows_of(matrix)
         try:
             rows = [[row] if isinstance(row, str | Expression) else list(row) for row in matrix]
         except TypeError:

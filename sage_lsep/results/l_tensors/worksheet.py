@@ -1,0 +1,357 @@
+"""The program of Grigoryev and Tsiganov (2005), run step by step and shown."""
+
+import itertools
+from collections.abc import Callable
+from typing import Any
+
+from ...certificates import paper
+from ...certificates.mechanics import check_web
+from ...field import polynomials
+from ...field.display import to_expression
+from ...field.evaluation.samples import base_point, is_nonzero
+from ...field.linear import Matrix, characteristic, combine
+from ...field.terms import from_sage
+from ...geometry.phase_space import PhaseSpace
+from ...integrals.l_tensors.stages import Staged
+from ...printing import worksheet as sheet
+from ...printing.report import Line, listed
+from ...runtime.control import exclusive, out_of_time, time_limit
+from ...runtime.errors import TimeLimitError, UndecidedError
+from ...runtime.sage import Expression, symbolic_function
+from ..certify import definitions_in, new_script
+from ..context import Context
+from ..storage import Result, frozen_matrix, remembered
+from ..web.web import Web
+from .conditions import Conditions
+from .tensor import LTensor
+from .tensor_space import LTensorSpace
+
+FIRST_FEW = 3
+LARGEST_SHOWN = 4  # in more dimensions the Killing tensors fill pages
+OF_THE_SPACE = ("_forms", "_equations", "l_tensors", "_solving", "_torsion")
+OF_THE_MEMBER = ("_weights", "tensor", "_spectrum", "_eigenvalues", "_killing", "_integrals", "_brackets", "_webs")
+
+
+def _spectrum(tensor: Matrix) -> dict[str, int]:
+    """How many eigenvalues differ, and how many are constant."""
+    parts = polynomials.squarefree_parts(characteristic(tensor)[::-1])
+    return {
+        "distinct": sum(len(part) - 1 for part, _ in parts),
+        "constant": sum((len(polynomials.constant_part(part)) - 1) * count for part, count in parts),
+    }
+
+
+class Worksheet(Result):
+    r"""
+    The paper's program, from the forms on `T^*Q` to the integrals. It prints and typesets each step.
+
+    EXAMPLES::
+
+        sage: from sage_lsep import catalog
+        sage: print(catalog.periodic_toda(2).worksheet())  # long time
+        H = ...
+        2. The equations
+          The coefficients of the momenta give 13 linear equations for 4 functions.
+        ...
+          They are not coordinates: all are constant.
+        ...
+    """
+
+    def __init__(self, context: Context, conditions: Conditions) -> None:
+        super().__init__()
+        self._context, self._conditions = context, conditions
+
+    def _run(self, timeout: Any) -> "Worksheet":
+        """Take every step. After a time limit the steps that are done stand, and the others say why they do not."""
+        try:
+            with time_limit(timeout):
+                self._snapshot(*OF_THE_SPACE)
+                self._snapshot(*OF_THE_MEMBER if self._goes_on() else ())
+                if timeout is not None:
+                    self._lines()
+        except TimeLimitError as error:
+            self._known.pop("_webs", None)
+            for name in (*OF_THE_SPACE, *OF_THE_MEMBER):
+                self._known.setdefault(name, UndecidedError(out_of_time(error)))
+        return self
+
+    def _goes_on(self) -> bool:
+        space = self._decided(space="l_tensors")["space"]
+        return space is not None and len(space.basis()) > 1 and self._context.dimension <= LARGEST_SHOWN
+
+    @remembered
+    def _forms(self) -> dict[str, Any]:
+        (theta, *forms), source = self._conditions._forms(), self._context.source
+        names, back = [*source.coordinates, *source.momenta], self._context.cotangent.off_chart
+        components = [from_sage(back(theta[j].expr())) for j in range(self._context.dimension)]
+        found: dict[str, Any] = {"theta": sheet.one_form(components, names) if len(names) <= 2 * LARGEST_SHOWN else None}
+        for name, form in zip(("geodesic", "potential"), forms):
+            # The components along the momenta come first, since they are short.
+            pairs = itertools.combinations(range(len(names)), 2)
+            entries = [(i, j, e) for i, j in pairs if not (e := form[i, j].expr()).is_trivial_zero()][::-1]
+            first = entries[: FIRST_FEW if name == "geodesic" else int(len(names) <= 2 * LARGEST_SHOWN)]
+            found[name] = len(entries), [(names[i], names[j], back(e)) for i, j, e in first]
+        return found
+
+    @remembered
+    def _equations(self) -> dict[str, Any]:
+        counts = FIRST_FEW + 1, int(self._context.dimension <= LARGEST_SHOWN)
+        return {
+            name: (len(own), [self._context.cotangent.off_chart(equation) for equation in own[::-1][:count]])
+            for name, own, count in zip(("geodesic", "potential"), self._conditions._equations(), counts)
+        }
+
+    @remembered
+    def l_tensors(self) -> LTensorSpace:
+        r"""
+        Return the solutions of the equations of the forms.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.henon_heiles().worksheet().l_tensors().dimension()  # long time
+            2
+        """
+        equations = self._conditions.equations()
+        solutions, staged = self._conditions._solve(equations)
+        self._known["_solving"] = self._record(staged, len(equations))
+        return LTensorSpace._of(self._context, "forms", solutions, equations)
+
+    def _record(self, staged: Staged, total: int) -> dict[str, Any]:
+        odes, unknown = {}, symbolic_function(self._context.new_names("y", count=1)[0])
+        for ode in staged.odes:
+            x = to_expression(ode.variable)
+            left = sum(to_expression(c) * unknown(x).diff(x, k) for k, c in enumerate(ode.coefficients))
+            odes[str(left)] = ode.method, left == 0, list(map(to_expression, ode.solutions))
+        counts = {"first": staged.first, "rest": total - staged.first, "general": len(staged.general)}
+        return {**counts, "odes": list(odes.values()), "by_ansatz": staged.by_ansatz}
+
+    @remembered
+    def _solving(self) -> dict[str, Any]:
+        self.l_tensors()
+        return dict(self._known["_solving"])
+
+    @remembered
+    def _torsion(self) -> list[Expression]:
+        """The components of the general member's torsion that are not zero."""
+        cotangent = self._context.cotangent
+        torsion = cotangent.torsion(self.l_tensors().general_element()).comp(cotangent.chart.frame())
+        entries = (torsion[[index]].expr(cotangent.chart) for index in torsion.non_redundant_index_generator())
+        return [entry for entry in entries if not entry.is_trivial_zero()]
+
+    def _member(self, weights: list[int]) -> Matrix:
+        field = self._context.system.space.field
+        return combine(list(map(field.number, weights)), [tensor._exact for tensor in self.l_tensors().basis()])
+
+    @remembered
+    def _weights(self) -> list[int]:
+        """A simple member with as many distinct and varying eigenvalues as a member with unrelated weights."""
+        size = len(self.l_tensors().basis())
+        options = [[int(k == j) for k in range(size)] for j in range(size)[-(size - 1) :]]
+        if size <= 2:
+            return options[0]
+        options += [[0, *(a + b for a, b in zip(u[1:], v[1:]))] for u, v in itertools.combinations(options[:6], 2)]
+        options.append([k**2 for k in range(size)])
+        wanted = _spectrum(self._member(options[-1]))
+        return next(
+            weights
+            for weights in options
+            if (own := _spectrum(self._member(weights)))["distinct"] >= wanted["distinct"]
+            and own["constant"] <= wanted["constant"]
+        )
+
+    @remembered
+    def tensor(self) -> LTensor:
+        r"""
+        Return the member of the space whose eigenvalues, Killing tensors and integrals are shown.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.henon_heiles().worksheet().tensor().matrix()  # long time
+            [   3 2*q1]
+            [2*q1 4*q2]
+        """
+        member = self._member(self._weights())
+        return LTensor(self._context, lambda: member)
+
+    @remembered
+    def _eigenvalues(self) -> list[Expression]:
+        return self.tensor().eigenvalues()
+
+    @remembered
+    def _spectrum(self) -> dict[str, Any]:
+        point, roots = base_point(self._context.system.space.field), map(self._context.own_element, self._eigenvalues())
+        return {**_spectrum(self.tensor()._exact), "real": all(point(u).imag().contains_zero() for u in roots)}
+
+    @remembered
+    def _killing(self) -> list[Any]:
+        cotangent = self._context.cotangent
+        return [frozen_matrix(cotangent.rows_of(tensor)) for tensor in self.tensor().killing_tensors()[1:]]
+
+    @remembered
+    def _integrals(self) -> dict[str, list[Expression]]:
+        context, integrals = self._context, self.tensor().integrals("killing")[1:]
+        potentials = [context.simplify(f.subs(dict.fromkeys(context.momenta, 0))) for f in integrals]
+        return {"potentials": potentials, "integrals": integrals, "by_recursion": self.tensor().integrals("recursion")[1:]}
+
+    @remembered
+    def _brackets(self) -> dict[str, Any]:
+        """The brackets of H and the integrals, and whether the two constructions differ by constants."""
+        context, found = self._context, self._integrals()
+        q, p, energy = context.system.space.coordinates, context.system.momenta, context.own_element(context.expression)
+        first, second = (list(map(context.own_element, found[name])) for name in ("integrals", "by_recursion"))
+        pairs = itertools.combinations(enumerate([energy, *first]), 2)
+        bracket = PhaseSpace.canonical(q, p, energy).bracket
+        return {
+            "values": [(i, j, to_expression(bracket(f, g))) for (i, f), (j, g) in pairs],
+            "agree": not any(is_nonzero((f - g).diff(x)) for f, g in zip(first, second) for x in (*q, *p)),
+        }
+
+    @remembered
+    def _webs(self) -> list[Web]:
+        return self.tensor().webs()[:1]
+
+    @remembered
+    def definitions(self) -> list[Expression]:
+        r"""
+        Return the differential equations of the auxiliary functions in the formulas.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.henon_heiles().worksheet().definitions()  # long time
+            []
+        """
+        known = self._decided(space="l_tensors", **({"found": "_integrals"} if self._goes_on() else {}))
+        formulas = known["space"].general_element().list() if known["space"] else []
+        return definitions_in(self._context, [*formulas, *itertools.chain(*(known.get("found") or {}).values())])
+
+    @exclusive
+    def certificate(self) -> str:
+        r"""
+        Return a script for ``sage -python`` that checks the formulas with Sage's manifolds, without this package.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: exec(catalog.henon_heiles().worksheet().certificate(), {})  # long time
+            proved: the geodesic two-form is zero for the general L
+            ...
+            proved: all brackets are zero
+            ...
+        """
+        space, script = self.l_tensors(), new_script("the worksheet of an L-system", self._context, self)
+        constants = self._context.new_symbols("C", count=len(space.basis()))
+        paper.check_general(script, space.general_element(), constants)
+        if self._goes_on() and (known := self._decided(**{name: name for name in OF_THE_MEMBER}))["_weights"]:
+            paper.check_member(script, dict(zip(constants, known["_weights"])), known["_eigenvalues"], known["_killing"])
+            if known["_integrals"] and known["_killing"]:
+                distinct = (known["_spectrum"] or {}).get("distinct")
+                paper.check_integrals(script, known["_integrals"], distinct == self._context.dimension)
+            for web in known["_webs"] or ():
+                check_web(script, web)
+        return script.text()
+
+    def _space_lines(self) -> list[Line]:
+        lines, torsion = self.l_tensors()._own_lines(), self._torsion()
+        value = listed(torsion) if torsion else ["zero"]
+        return [
+            sheet.step(4, "The general L"),
+            *(Line(indent + 1, parts) for indent, parts in lines),
+            sheet.said("Its Nijenhuis torsion, computed on Sage's manifold, is ", *value, "."),
+        ]
+
+    def _eigenvalue_lines(self) -> list[Line]:
+        weights, context = self._weights(), self._context
+        values = listed(c == w for c, w in zip(context.new_symbols("C", count=len(weights)), weights))
+        return [
+            sheet.step(5, "The eigenvalues"),
+            sheet.said("From here on L is the member with ", *values, "."),
+            *sheet.eigenvalue_lines(self._eigenvalues(), self._spectrum(), context.new_names("u")[0][:-1]),
+        ]
+
+    def _killing_lines(self) -> list[Line]:
+        rule = "With det(z - L) = z^n + s1 z^(n-1) + ..., they are K0 = 1 and Km = sm + K(m-1) L."
+        return [sheet.step(6, "The Killing tensors"), sheet.said(rule), *sheet.named("K", self._killing())]
+
+    def _integral_lines(self) -> list[Line]:
+        found, brackets, n = self._integrals(), self._brackets(), self._context.dimension
+        V, H = (self._context.new_names(stem, start=0)[0][:-1] for stem in "VH")
+        is_free = self._spectrum()["distinct"] == n
+        return [
+            sheet.step(7, "The potentials and the integrals"),
+            sheet.said("The potentials solve dVm = Km dV:"),
+            *sheet.named(V, found["potentials"]),
+            sheet.said("From the Killing tensors, Hm = Km(p, p)/2 + Vm:"),
+            *sheet.named(H, found["integrals"]),
+            sheet.said("From the recursion operator N, with dH(m+1) = N* dHm + s(m+1) dH and H0 = H:"),
+            *sheet.named(H, found["by_recursion"]),
+            sheet.said(f"The two constructions {'agree up to constants' if brackets['agree'] else 'differ'}."),
+            sheet.step(8, "Their brackets"),
+            *(sheet.shown(f"{{{H}{i}, {H}{j}}} = ", value) for i, j, value in brackets["values"]),
+            sheet.said(
+                f"The eigenvalues are simple, so these {n} integrals are independent."
+                if is_free
+                else f"An eigenvalue is repeated, so these are fewer than {n} independent integrals."
+            ),
+        ]
+
+    def _web_lines(self) -> list[Line]:
+        lines = [Line(indent + 1, parts) for web in self._webs() for indent, parts in web._lines()]
+        missing = "This tensor leads to no separating coordinates; separate() decides whether there are any."
+        return [sheet.step(9, "The separated equations"), *(lines or [sheet.said(missing)])]
+
+    def _lines(self) -> list[Line]:
+        n, lines = self._context.dimension, self._context.reading()
+        steps: list[Callable[[], list[Line]]] = [
+            lambda: sheet.form_lines(self._forms()),
+            lambda: sheet.equation_lines(self._equations(), n),
+            lambda: sheet.solving_lines(self._solving()),
+            self._space_lines,
+        ]
+        steps += [self._eigenvalue_lines, self._killing_lines, self._integral_lines, self._web_lines] * self._goes_on()
+        reasons = set()
+        for number, step in zip((1, 2, 3, 4, 5, 6, 7, 9), steps):
+            try:
+                lines += step()
+            except UndecidedError as error:
+                lines += [sheet.step(number, "Undecided"), sheet.said(f"Here {error}.")] * (str(error) not in reasons)
+                reasons.add(str(error))
+        if not self._goes_on() and not reasons:
+            short = "The eigenvalues of the identity are not coordinates; separate() tries other ways."
+            long = "The remaining formulas are long; the methods of tensor() compute them."
+            lines.append(sheet.said(short if len(self.l_tensors().basis()) == 1 else long))
+        return lines + [sheet.said("where ", *listed(self.definitions()))] * bool(self.definitions())
+
+    def _json(self) -> dict[str, Any]:
+        known = self._decided(equations="_equations", solving="_solving", space="l_tensors", torsion="_torsion")
+        names = ("tensor", "_eigenvalues", "_killing", "_integrals", "_brackets", "_webs")
+        values = self._decided(**dict(zip(names, names))).values() if self._goes_on() else [None] * len(names)
+        tensor, eigenvalues, killing, integrals, brackets, webs = values
+        return {
+            "worksheet": {
+                "equations": known["equations"] and {name: own[0] for name, own in known["equations"].items()},
+                "solving": known["solving"],
+                **(known["space"]._json() if known["space"] else {"l_tensors": None}),
+                "torsion": known["torsion"],
+                "member": tensor and tensor.matrix(),
+                "eigenvalues": eigenvalues,
+                "killing_tensors": killing,
+                **(integrals or dict.fromkeys(("potentials", "integrals", "by_recursion"))),
+                "brackets": brackets and brackets["values"],
+                "web": webs[0]._json() if webs else None,
+                "definitions": self.definitions(),
+            }
+        }
+
+    def _state(self) -> list[Any]:
+        return [self._context.source, self._snapshot(*OF_THE_SPACE, *OF_THE_MEMBER * self._goes_on(), "definitions")]
+
+    @classmethod
+    def _restore(cls, *state: Any) -> "Worksheet":
+        space = state[1]["l_tensors"]  # its tensors and the worksheet must live in one field
+        context = space._context if isinstance(space, LTensorSpace) else Context(state[0])
+        result = cls(context, Conditions(context))
+        result._known.update(state[1])
+        return result
