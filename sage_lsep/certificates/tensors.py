@@ -51,9 +51,9 @@ CONFORMAL_KILLING = """
         vanish(f"tensors[{k}] obeys the conformal Killing equation", components(S - multiple))
 """
 KINDS_OF_VECTORS = """
-    for k, factor in homotheties.items():
-        change = g.lie_derivative(symmetric(Q, tensors[k])) - Q.scalar_field(factor) * g
-        vanish(f"along tensors[{k}] the metric grows at the rate {factor}", components(change))
+    for k, rate in enumerate(rates):
+        change = g.lie_derivative(symmetric(Q, tensors[k])) - Q.scalar_field(rate) * g
+        vanish(f"along tensors[{k}] the metric grows at the rate {rate}", components(change))
 """
 LIE_ALGEBRA = """
     vectors = [symmetric(Q, entries) for entries in tensors]
@@ -63,22 +63,35 @@ LIE_ALGEBRA = """
         errors += components(sum(terms, vectors[j].bracket(vectors[i])))
     vanish("the commutators are as listed", errors)
 """
-YANO = """
+YANO = '''
+def yano(f, g, nabla, is_conformal):
+    """Return the covariant derivative of a form, less its exterior derivative and, if conformal, its divergence."""
+    Q, p, Df, errors = f.domain(), f.degree(), nabla(f), []
+    divergence = Df.up(g, p).trace(0, 1) if is_conformal else None
+    for a, index in product(Q.irange(), combinations(Q.irange(), p)):
+        errors.append(Df[(*index, a)].expr())
+        if a not in index:
+            errors[-1] -= f.exterior_derivative()[(a, *index)].expr() / (p + 1)
+        for j, b in enumerate(index if is_conformal else ()):
+            rest = divergence[index[:j] + index[j + 1 :]] if p > 1 else divergence
+            errors[-1] -= (-1) ** j * g[a, b].expr() * rest.expr() / (Q.dim() - p + 1)
+    return errors
+'''
+FORMS = """
     for k, entries in enumerate(tensors):
-        rank = len(next(iter(entries)))
-        f = filled(Q.diff_form(rank), entries)
-        Df, df, errors = nabla(f), f.exterior_derivative() if rank < Q.dim() else None, []
-        divergence = Df.up(g, rank).trace(0, 1) if is_conformal else None
-        for a, index in product(Q.irange(), combinations(Q.irange(), rank)):
-            errors.append(Df[(*index, a)].expr() - (df[(a, *index)].expr() / (rank + 1) if df is not None else 0))
-            for j, b in enumerate(index if is_conformal else ()):
-                rest = divergence[index[:j] + index[j + 1 :]] if rank > 1 else divergence
-                errors[-1] -= (-1) ** j * g[a, b].expr() * rest.expr() / (Q.dim() - rank + 1)
+        f = filled(Q.diff_form(len(next(iter(entries)))), entries)
+        errors = yano(f, g, nabla, is_conformal)
         vanish(f"tensors[{k}] obeys the {'conformal ' * is_conformal}Killing-Yano equation", errors)
-        if k in closed:
-            vanish(f"tensors[{k}] is closed", components(df) if df is not None else [])
+        if k < closed:
+            vanish(f"tensors[{k}] is closed", components(f.exterior_derivative()))
 """
-GENERATED = """
+PRINCIPAL = """
+    h = filled(Q.diff_form(2), principal_form)
+    errors = yano(h, g, nabla, True) + components(h.exterior_derivative())
+    vanish("the principal form is a closed conformal Killing-Yano form", errors)
+    mixed = h.up(g, 0)[:].apply_map(lambda f: f.expr(), SR)
+    traces = [prod([mixed] * (2 * j + 2)).trace() for j in range(Q.dim() // 2)]
+    independent("its eigenvalues are independent", [[t.diff(x) for x in coordinates] for t in traces])
     for k, entries in enumerate(generated):
         vanish(f"generated[{k}] obeys Killing's equation", components(killing(symmetric(Q, entries), g, nabla)))
 """
@@ -109,25 +122,26 @@ def check_killing_tensors(script: Script, tensors: Sequence[Components], conform
 
 
 def check_conformal_algebra(
-    script: Script,
-    homotheties: Mapping[int, Expression],
-    commutators: Mapping[tuple[int, ...], Mapping[int, Expression]],
+    script: Script, rates: Sequence[Expression], commutators: Mapping[tuple[int, ...], Mapping[int, Expression]]
 ) -> None:
     """After ``check_killing_tensors`` at rank 1: add the claims on homotheties and on the Lie algebra."""
-    script.define("homotheties", homotheties, "The Lie derivative of g is this multiple of g; 0 for an isometry.")
+    script.define("rates", rates, "Each Lie derivative of g over g: 0 for an isometry, a constant for a homothety.")
     script.define("commutators", commutators, "The coefficients of the commutator of two of the vectors.")
     script.check(KINDS_OF_VECTORS)
     script.check(LIE_ALGEBRA)
 
 
-def check_yano_forms(
-    script: Script, forms: Sequence[Components], conformal: bool, closed: Sequence[int], generated: Sequence[Components]
-) -> None:
-    """Add the claim that these are independent (conformal) Killing-Yano forms, and ``generated`` Killing tensors."""
+def check_yano_forms(script: Script, forms: Sequence[Components], conformal: bool, closed: int) -> None:
+    """Add the claim that these are independent (conformal) Killing-Yano forms, and that so many are ``closed``."""
     _start(script, forms, "The components of the forms, with ascending lower indices.")
-    script.check(f"is_conformal, closed = {conformal}, {list(map(int, closed))}")
-    script.check(YANO)
+    script.helper(YANO)
+    script.check(f"is_conformal, closed = {bool(conformal)}, {int(closed)}")
+    script.check(FORMS)
     _check_independent(script, len(forms))
-    if generated:
-        script.define("generated", generated, "The Killing tensors of the principal form, with upper indices.")
-        script.check(GENERATED)
+
+
+def check_principal_form(script: Script, form: Components, generated: Sequence[Components]) -> None:
+    """After ``check_yano_forms``: add the claims on a principal form and its Killing tensors."""
+    script.define("principal_form", form)
+    script.define("generated", generated, "Its Killing tensors, with upper indices.")
+    script.check(PRINCIPAL)

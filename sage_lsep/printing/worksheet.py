@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..field.terms import Term
-from .formula import Relation, symbol
+from .forms import form_lines
+from .formula import symbol
 from .lines import DISPLAY, PARAGRAPH, Line, line, listed, words
 
 MOST_ODES = 6
@@ -43,16 +43,20 @@ def named(name: str, values: Sequence[Any], start: int = 1) -> list[Line]:
     return lines
 
 
-def form_lines(forms: Mapping[str, Any]) -> list[Line]:
-    """Show theta and some components of the two-forms."""
-    lines = [step(1, "The forms on the phase space"), said("The unknown functions Li_j are the components of L.")]
-    lines += [shown(Relation(symbol("theta"), "=", forms["theta"]))] if forms["theta"] else []
+def forms_lines(forms: Mapping[str, Any], names: Sequence[str]) -> list[Line]:
+    """Show theta and some components of the two-forms. ``names`` are the coordinates and then the momenta."""
+    first, slope = forms["example"]
+    lines = [
+        step(1, "The forms on the phase space"),
+        said("The components of L are unknown functions such as ", first, ", with derivatives such as ", slope, "."),
+        *(form_lines("theta", forms["theta"], names, 2) if forms["theta"] else ()),
+    ]
     for name, letter in (("geodesic", "T"), ("potential", "V")):
         count, components = forms[name]
         formula = f"d(i_X d theta - {letter} d tr L), for the Hamiltonian vector field X of {letter},"
-        lines.append(said(f"The {name} form {formula} has {counted(count, 'component')}{':' if count else '.'}"))
-        lines += [shown("on ", symbol(f"d{a}"), " and ", symbol(f"d{b}"), ": ", value) for a, b, value in components]
-        lines += _more(count - len(components))
+        lines.append(said(f"The {name} form {formula} has {counted(count, 'term')}{':' if components else '.'}"))
+        lines += form_lines(f"Omega_{letter}", components, names, 2) if components else []
+        lines += _more(count - len(components)) if components else []
     return lines
 
 
@@ -65,8 +69,8 @@ def equation_lines(equations: Mapping[str, Any], dimension: int) -> list[Line]:
     ]
     for name in ("geodesic", "potential"):
         count, first = equations[name]
-        lines += [said(f"From the {name} form, {count}{':' if count else '.'}"), *map(shown, first)]
-        lines += _more(count - len(first))
+        lines += [said(f"From the {name} form, {count}{':' if first else '.'}"), *map(shown, first)]
+        lines += _more(count - len(first)) if first else []
     return lines
 
 
@@ -80,7 +84,7 @@ def solving_lines(record: Mapping[str, Any]) -> list[Line]:
         if odes:
             reason = ", which desolve did not" * (method == "ansatz")
             lines.append(said(f"{solver} solved {counted(len(odes), 'ordinary differential equation')}{reason}:"))
-            lines += [shown(equation, " has ", *listed(solutions)) for _, equation, solutions in odes[:MOST_ODES]]
+            lines += [shown(equation, " is solved by ", *listed(solutions)) for _, equation, solutions in odes[:MOST_ODES]]
             lines += _more(len(odes) - MOST_ODES)
     if record["odes"]:
         lines.append(said("Those are the equations along one coordinate; the other components follow by quadratures."))
@@ -103,8 +107,3 @@ def eigenvalue_lines(eigenvalues: Sequence[Any], spectrum: Mapping[str, Any], na
     faults += [f"only {distinct} of the {n} differ"] * (distinct < n) + ["some are not real"] * (not spectrum["real"])
     verdict = f"They are not coordinates: {', and '.join(faults)}." if faults else "They are separation coordinates."
     return [*named(name, eigenvalues), said(verdict)]
-
-
-def one_form(components: Sequence[Term], coordinates: Sequence[str]) -> Term:
-    """Return the sum of the components times symbols for the differentials."""
-    return Term("add", tuple(Term("mul", (f, symbol(f"d{x}"))) for f, x in zip(components, coordinates)))

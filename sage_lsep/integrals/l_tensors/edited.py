@@ -20,7 +20,7 @@ from .stages import Staged, solve_in_stages
 FREE = -1  # in place of an unknown, for a term that has none
 
 
-class _Reader:
+class EquationReader:
     """Sage's equations as linear ones. Thousands of them share a few factors, so each factor is converted once."""
 
     def __init__(self, space: Space) -> None:
@@ -72,7 +72,7 @@ def solve_equations(
 
     The first stage takes the equations at the positions ``geodesic``, and those with constant coefficients.
     """
-    field, n, reader = space.field, space.dimension, _Reader(space)
+    field, n, reader = space.field, space.dimension, EquationReader(space)
     rows = list(map(reader.equation, counted(equations, "reading the equations")))
     simplest = {*geodesic, *(k for k, row in enumerate(rows) if all(s.coefficient.is_rational() for s in row))}
     system, unit = LinearSystem(space.coordinates, n * n, rows, field, hints(space)), flatten(identity(field, n))

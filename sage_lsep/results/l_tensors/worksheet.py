@@ -1,7 +1,7 @@
 """The program of Grigoryev and Tsiganov (2005), run step by step and shown."""
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ...certificates import paper
@@ -10,8 +10,9 @@ from ...field import polynomials
 from ...field.display import to_expression
 from ...field.evaluation.samples import base_point, is_nonzero
 from ...field.linear import Matrix, characteristic, combine
-from ...field.terms import from_sage
+from ...field.terms import build_sage, sage_symbol
 from ...geometry.phase_space import PhaseSpace
+from ...integrals.l_tensors.edited import EquationReader
 from ...integrals.l_tensors.stages import Staged
 from ...printing import worksheet as sheet
 from ...printing.report import Line, listed
@@ -79,25 +80,38 @@ class Worksheet(Result):
         space = self._decided(space="l_tensors")["space"]
         return space is not None and len(space.basis()) > 1 and self._context.dimension <= LARGEST_SHOWN
 
+    def _label(self, i: int, j: int, derivative: Sequence[int] = ()) -> Expression:
+        """A short symbol for an unknown function or a derivative of it, such as ``L12_q1``."""
+        source = self._context.source
+        stem = "L" * (1 + max((len(x) - len(x.lstrip("L")) for x in source.term.symbols()), default=0))
+        index = f"{i + 1}{'x' * (self._context.dimension > 9)}{j + 1}"
+        return sage_symbol("_".join([stem + index, *(source.coordinates[k] for k in derivative)]))
+
+    def _compact(self, expression: Expression) -> Expression:
+        """An expression that is linear in the unknown functions, collected by short symbols for them."""
+        context, n = self._context, self._context.dimension
+        row = EquationReader(context.system.space).equation(context.cotangent.off_chart(expression) == 0)
+        terms = [to_expression(s.coefficient) * self._label(*divmod(s.unknown, n), s.derivative) for s in row]
+        return build_sage("add", terms, None)
+
     @remembered
     def _forms(self) -> dict[str, Any]:
-        (theta, *forms), source = self._conditions._forms(), self._context.source
-        names, back = [*source.coordinates, *source.momenta], self._context.cotangent.off_chart
-        components = [from_sage(back(theta[j].expr())) for j in range(self._context.dimension)]
-        found: dict[str, Any] = {"theta": sheet.one_form(components, names) if len(names) <= 2 * LARGEST_SHOWN else None}
+        (theta, *forms), n = self._conditions._forms(), self._context.dimension
+        found: dict[str, Any] = {"example": [self._label(0, 1), self._label(0, 1, [0])]}
+        found["theta"] = {(j,): self._compact(theta[j].expr()) for j in range(n) if n <= LARGEST_SHOWN}
         for name, form in zip(("geodesic", "potential"), forms):
             # The components along the momenta come first, since they are short.
-            pairs = itertools.combinations(range(len(names)), 2)
-            entries = [(i, j, e) for i, j in pairs if not (e := form[i, j].expr()).is_trivial_zero()][::-1]
-            first = entries[: FIRST_FEW if name == "geodesic" else int(len(names) <= 2 * LARGEST_SHOWN)]
-            found[name] = len(entries), [(names[i], names[j], back(e)) for i, j, e in first]
+            pairs = list(itertools.combinations(range(2 * n), 2))[::-1]
+            entries = [(pair, e) for pair in pairs if not (e := form[pair].expr()).expand().is_trivial_zero()]
+            first = entries[: FIRST_FEW if name == "geodesic" else int(n <= LARGEST_SHOWN)]
+            found[name] = len(entries), {pair: self._compact(entry) for pair, entry in first}
         return found
 
     @remembered
     def _equations(self) -> dict[str, Any]:
         counts = FIRST_FEW + 1, int(self._context.dimension <= LARGEST_SHOWN)
         return {
-            name: (len(own), [self._context.cotangent.off_chart(equation) for equation in own[::-1][:count]])
+            name: (len(own), [self._compact(equation.lhs()) == 0 for equation in own[::-1][:count]])
             for name, own, count in zip(("geodesic", "potential"), self._conditions._equations(), counts)
         }
 
@@ -273,7 +287,8 @@ class Worksheet(Result):
 
     def _killing_lines(self) -> list[Line]:
         rule = "With det(z - L) = z^n + s1 z^(n-1) + ..., they are K0 = 1 and Km = sm + K(m-1) L."
-        return [sheet.step(6, "The Killing tensors"), sheet.said(rule), *sheet.named("K", self._killing())]
+        stem = self._context.new_names("K")[0][:-1]
+        return [sheet.step(6, "The Killing tensors"), sheet.said(rule), *sheet.named(stem, self._killing())]
 
     def _integral_lines(self) -> list[Line]:
         found, brackets, n = self._integrals(), self._brackets(), self._context.dimension
@@ -293,7 +308,7 @@ class Worksheet(Result):
             sheet.said(
                 f"The eigenvalues are simple, so these {n} integrals are independent."
                 if is_free
-                else f"An eigenvalue is repeated, so these are fewer than {n} independent integrals."
+                else "An eigenvalue is repeated, so they need not be independent."
             ),
         ]
 
@@ -303,9 +318,9 @@ class Worksheet(Result):
         return [sheet.step(9, "The separated equations"), *(lines or [sheet.said(missing)])]
 
     def _lines(self) -> list[Line]:
-        n, lines = self._context.dimension, self._context.reading()
+        n, source, lines = self._context.dimension, self._context.source, self._context.reading()
         steps: list[Callable[[], list[Line]]] = [
-            lambda: sheet.form_lines(self._forms()),
+            lambda: sheet.forms_lines(self._forms(), [*source.coordinates, *source.momenta]),
             lambda: sheet.equation_lines(self._equations(), n),
             lambda: sheet.solving_lines(self._solving()),
             self._space_lines,

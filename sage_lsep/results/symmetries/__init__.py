@@ -1,0 +1,1 @@
+"""Conformal Killing tensors and Killing-Yano forms."""
