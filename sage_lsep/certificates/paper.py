@@ -8,18 +8,28 @@ from .mechanics import PHASE_SPACE
 from .script import Script
 from .tensors import METRIC
 
+NATURAL = """
+    V = H.subs({p: 0 for p in momenta})
+    T = H - V
+"""
+WITHOUT_GAUGE = """
+    G, p = matrix(SR, [[H.diff(a, b) for b in momenta] for a in momenta]), vector(momenta)
+    A = -G.inverse() * vector(H.gradient(momenta)).subs({a: 0 for a in momenta})
+    curl = [A[i].diff(y) - A[j].diff(x) for (i, x), (j, y) in combinations(enumerate(coordinates), 2)]
+    vanish("the terms linear in the momenta are a gauge", curl)
+    T, V = p * G * p / 2, H.subs(dict(zip(momenta, A)))
+"""
 CONDITIONS = """
     M, bracket = phase_space()
     n, L = len(coordinates), matrix(SR, general_L)
-    V = H.subs({p: 0 for p in momenta})
     theta = M.one_form([*(vector(momenta) * L), *[0] * n])
-    for name, F in (("geodesic", H - V), ("potential", V)):
+    for name, F in (("geodesic", T), ("potential", V)):
         X = M.vector_field([F.diff(p) for p in momenta] + [-F.diff(q) for q in coordinates])
         hook = X.interior_product(theta.exterior_derivative())
         form = (hook - M.scalar_field(F) * M.scalar_field(L.trace()).differential()).exterior_derivative()
-        vanish(f"the {name} two-form is zero for the general L", components(form))
-    rows = [[entry.diff(c) for entry in L.list()] for c in free_constants]
-    independent(f"the general L has {len(rows)} independent constants", rows, len(rows))
+        vanish(f"the {name} two-form is zero for L", components(form))
+    if rows := [[entry.diff(c) for entry in L.list()] for c in free_constants]:
+        independent(f"L has {len(rows)} independent constants", rows, len(rows))
 
     Q, g, nabla = metric()
     field, torsion = Q.tensor_field(1, 1, [list(row) for row in L]), []
@@ -57,14 +67,14 @@ INDEPENDENT = """
 """
 
 
-def check_general(script: Script, general: Any, constants: Sequence[Expression]) -> None:
+def check_general(script: Script, general: Any, constants: Sequence[Expression], has_gauge: bool = False) -> None:
     """Add the claims that the two forms and the torsion vanish for the matrix ``general``."""
     script.helper(PHASE_SPACE)
     script.helper(METRIC)
     script.define("general_L", general, "Row i and column j hold L^i_j.")
     script.define("free_constants", list(constants))
+    script.check(WITHOUT_GAUGE if has_gauge else NATURAL)
     script.check(CONDITIONS)
-    script.leaves_out("there are no other L-tensors", "the solver took the steps that the worksheet reports")
 
 
 def check_member(

@@ -32,7 +32,9 @@ class Wedges:
         return self._written(text, "d", "/\\", "({})", " ")
 
     def _latex_(self) -> str:
-        return self._written(lambda term: typeset.whole(term).code, r"\mathrm{d}", r" \wedge ", r"\left({}\right)", r"\,")
+        return self._written(
+            lambda term: typeset.whole(term).code, r"\mathrm{d}", r" \wedge ", r"\left({}\right)", r"\,"
+        )
 
 
 def form_lines(name: str, components: Mapping[tuple[int, ...], Any], names: Sequence[str], indent: int) -> list[Line]:

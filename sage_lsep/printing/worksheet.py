@@ -84,7 +84,9 @@ def solving_lines(record: Mapping[str, Any]) -> list[Line]:
         if odes:
             reason = ", which desolve did not" * (method == "ansatz")
             lines.append(said(f"{solver} solved {counted(len(odes), 'ordinary differential equation')}{reason}:"))
-            lines += [shown(equation, " is solved by ", *listed(solutions)) for _, equation, solutions in odes[:MOST_ODES]]
+            lines += [
+                shown(equation, " is solved by ", *listed(solutions)) for _, equation, solutions in odes[:MOST_ODES]
+            ]
             lines += _more(len(odes) - MOST_ODES)
     if record["odes"]:
         lines.append(said("Those are the equations along one coordinate; the other components follow by quadratures."))

@@ -1,20 +1,12 @@
 """The certificates of webs, separations and spaces of integrals, put together from their public methods."""
 
 from contextlib import suppress
-from collections.abc import Iterable
 from typing import Any
 
 from ..certificates import mechanics
 from ..certificates.script import Script
-from ..field.kinds.unknown import definitions
 from ..runtime.errors import UndecidedError
-from ..runtime.sage import Expression
 from .context import Context
-
-
-def definitions_in(context: Context, formulas: Iterable[Expression]) -> list[Expression]:
-    """Return the equations of the auxiliary functions that some formulas hold."""
-    return definitions(map(context.own_element, formulas))
 
 
 def new_script(subject: str, context: Context, result: Any) -> Script:

@@ -6,18 +6,16 @@ from typing import Any
 from ..certificates.tensors import check_killing_tensors
 from ..field.display import to_expression
 from ..integrals.polynomial import Level, Word
-from ..printing.integrals import integral_lines
 from ..printing.report import Line, line, space_title, words
 from ..runtime.control import exclusive
+from ..separation.reasons import counted
 from .certify import new_script
-from .integrals.algebra_questions import AlgebraQuestions
-from .integrals.first_integrals import in_words
+from .integrals.polynomial_space import PolynomialSpace
 from .storage import remembered
+from .symmetries.space import Components, as_entries, scope_lines
 
-Components = dict[tuple[int, ...], Any]
 
-
-class KillingTensors(AlgebraQuestions):
+class KillingTensors(PolynomialSpace):
     r"""
     The symmetric tensors `K` of one rank for which `K^{i \dots k} p_i \cdots p_k` is constant along geodesics.
 
@@ -29,7 +27,7 @@ class KillingTensors(AlgebraQuestions):
     """
 
     _of_metric = True
-    _stored = (*AlgebraQuestions._stored, "_basis", "_generators")
+    _stored = (*PolynomialSpace._stored, "_basis", "_generators")
 
     def _counts(self, level: Level, degree: int) -> tuple[list[Word], int, bool]:
         parts = [part for part in level.parts.values() if part.degree == degree]
@@ -110,24 +108,25 @@ class KillingTensors(AlgebraQuestions):
             else f"not complete: {self.reason()}"
         )
         lines = [*context.reading(), space_title(title, status)]
+        lines += scope_lines(context.source) * self.is_complete()
         names = iter(self._names())
         for rank, row in enumerate(self._summary(), 1):
-            named = [(next(names), context.own_element(f)) for f in row["new"]]
-            text = in_words(len(named), "generator") + ", contracted with the momenta" * bool(named)
+            named = [next(names) for _ in row["new"]]
+            text = counted(len(named), "generator") + ", contracted with the momenta" * bool(named)
             prose = f"At rank {rank} there {'are' if len(named) > 1 else 'is'} {text}" + ":" * bool(named)
             lines.append(line(words(f"rank {rank}: {text}", prose), indent=1))
-            lines += integral_lines(context.system, context.source, named, indent=2) if named else []
+            lines += self._formula_lines(rank, named)
         return lines
 
     def _json(self) -> dict[str, Any]:
-        def entries(tensors: list[Components]) -> list[Any]:
-            return [[{"indices": indices, "value": value} for indices, value in tensor.items()] for tensor in tensors]
-
         return {
             "killing_tensors": {
                 "rank": self._degree,
-                **self._decided(complete="is_complete", reason="reason", dimension="dimension"),
-                "generators": entries(self._generators()),
-                "basis": entries(self._basis()),
+                "conformal": False,
+                **self._decided(
+                    complete="is_complete", reason="reason", dimension="dimension", definitions="definitions"
+                ),
+                "generators": as_entries(self._generators()),
+                "basis": as_entries(self._basis()),
             }
         }

@@ -57,7 +57,9 @@ class EquationReader:
         """Return the difference of the sides."""
         row = [summand for summand in self._linear(equation.lhs() - equation.rhs()) if is_nonzero(summand.coefficient)]
         if any(summand.unknown == FREE for summand in row):
-            raise InputError(f"the equations must be linear and homogeneous, and {equation} has a term without an unknown")
+            raise InputError(
+                f"the equations must be linear and homogeneous, and {equation} has a term without an unknown"
+            )
         return row
 
 

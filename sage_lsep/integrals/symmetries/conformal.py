@@ -13,7 +13,17 @@ from functools import cache
 from ...field.calculus import gradient
 from ...field.elements import Element
 from ...field.evaluation.samples import is_nonzero
-from ...field.linear import Row, Vector, flatten, independent_over_constants, kernel, relations, scale, sparse, transpose
+from ...field.linear import (
+    Row,
+    Vector,
+    flatten,
+    independent_over_constants,
+    kernel,
+    relations,
+    scale,
+    sparse,
+    transpose,
+)
 from ...geometry.covariant import Index, Tensor, UnknownTensor, combined
 from ...geometry.space import Space
 from ...pde.system import Equation
@@ -21,6 +31,7 @@ from ...runtime.control import counted, stage
 from ...runtime.errors import UndecidedError
 from .. import phase
 from ..phase import Polynomial
+from ..simplest import MOST_KNOWN, simplest
 from .spaces import TensorSpace, kernel_first, primitive, solved
 
 
@@ -66,7 +77,9 @@ class ConformalTensors:
     def __init__(self, given: Space) -> None:
         self.given, self.field, self.n, G = given, given.field, given.dimension, given.cometric
         pairs = [(i, j) for i, j in _symmetric(self.n, 2) if is_nonzero(G[i][j])]
-        self._top = i, j = min(pairs, key=lambda ij: (ij[0] != ij[1], sum((e / G[ij[0]][ij[1]]).size() for e in flatten(G) if e)))
+        self._top = i, j = min(
+            pairs, key=lambda ij: (ij[0] != ij[1], sum((e / G[ij[0]][ij[1]]).size() for e in flatten(G) if e))
+        )
         self.space = Space(given.coordinates, scale(G[i][j].inverse(), G))
         self.space.metric = scale(G[i][j], given.metric)
         self._others = {ab: -self.space.cometric[ab[0]][ab[1]] * _orderings(ab) / _orderings(self._top) for ab in pairs}
@@ -96,7 +109,11 @@ class ConformalTensors:
                 rows.setdefault(kept, []).append((weight, equation))
         stage("comparing products")
         chosen = independent_over_constants(list(map(unknown.section, candidates))) if candidates else []
-        return solved(unknown, unknown.system(map(combined, rows.values())), [candidates[k] for k in chosen])
+        space = solved(unknown, unknown.system(map(combined, rows.values())), [candidates[k] for k in chosen])
+        for k in range(len(chosen), min(len(space.basis), MOST_KNOWN + 1)):
+            *earlier, own = (as_polynomial(tensor, self.n) for tensor in space.basis[: k + 1])
+            space.basis[k] = primitive(as_tensor(simplest(own, earlier)))
+        return space
 
     def of_rank(self, rank: int) -> TensorSpace:
         """Return the space. Products of lower ranks come first; at rank 1 the isometries, and then a homothety."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from ...field.linear import Matrix, Vector, grouped, primitive_factor, prove_independent, pull, relations, sparse, varying_generators
+from ...field.linear import Matrix, Vector, primitive_factor, prove_independent, pull, relations, sparse
 from ...geometry.covariant import Tensor, UnknownTensor
 from ...pde import solve as engine
 from ...pde.system import LinearSystem
@@ -33,22 +33,10 @@ def check_size(most: int, name: str, n: int) -> None:
 def solved(unknown: UnknownTensor, system: LinearSystem, known: Sequence[Tensor] = ()) -> TensorSpace:
     """Return the solutions of a system, with the independent ones that are ``known`` first."""
     answer = engine.solve(system, len(known), lambda: list(map(unknown.section, known)))
-    found = sorted(map(unknown.tensor, answer.found), key=length)
-    basis = list(known)
-    for tensor in found:
-        basis.append(primitive(_shortened(tensor, basis)))
-    return TensorSpace(basis, answer.bound, answer.is_exact, answer.reason, lambda: engine.divisors(system, answer.bound))
-
-
-def _shortened(tensor: Tensor, others: Sequence[Tensor]) -> Tensor:
-    """Take off constant multiples of those ``others`` that have one constant component, where that shortens it."""
-    for (index, entry), *rest in (other.items() for other in others):
-        if not rest and entry.is_constant() and index in tensor:
-            terms = grouped(tensor[index], varying_generators(entry.field))
-            shorter = tensor[index] - entry.field.sum(term for term in terms if term.is_constant())
-            if shorter.size() < tensor[index].size():
-                tensor = {key: value for key, value in {**tensor, index: shorter}.items() if value}
-    return tensor
+    basis = [*known, *sorted(map(primitive, map(unknown.tensor, answer.found)), key=length)]
+    return TensorSpace(
+        basis, answer.bound, answer.is_exact, answer.reason, lambda: engine.divisors(system, answer.bound)
+    )
 
 
 def length(tensor: Tensor) -> int:

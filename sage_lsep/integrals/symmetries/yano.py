@@ -111,7 +111,9 @@ def principal_form(closed: list[Tensor], space: Space) -> Tensor | None:
 
     if mixed and not is_principal(mixed[0]):
         return None
-    pairs = (form.tensor([a + b for a, b in zip(*map(form.section, pair))]) for pair in itertools.combinations(closed, 2))
+    pairs = (
+        form.tensor([a + b for a, b in zip(*map(form.section, pair))]) for pair in itertools.combinations(closed, 2)
+    )
     return next(filter(is_principal, itertools.chain(closed, pairs, mixed)), None)
 
 

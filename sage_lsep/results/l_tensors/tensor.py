@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+from ...certificates.paper import check_general
 from ...field import polynomials
 from ...field.display import to_expression
 from ...field.linear import (
@@ -20,10 +21,12 @@ from ...geometry.tensors import failed_condition, integrals_by_killing, integral
 from ...printing.report import Line, line
 from ...runtime.control import exclusive
 from ...runtime.errors import InputError, UndecidedError
-from ...runtime.sage import SR, PolynomialRing, library, symbolic_function
+from ...runtime.sage import SR, Expression, PolynomialRing, library, symbolic_function
 from ...separation.orthogonal.search import follow
-from ...separation.orthogonal.verdict import tree_web
+from ...separation.orthogonal.webs import TreeWeb
+from ..certify import new_script
 from ..context import Context, to_matrix
+from ..integrals.definitions import as_relations
 from ..storage import Result, remembered
 from ..web.web import Web
 
@@ -121,7 +124,7 @@ class LTensor(Result):
         return PolynomialRing(SR, name)([to_expression(c) for c in self._characteristic])
 
     @remembered
-    def eigenvalues(self) -> list[Any]:
+    def eigenvalues(self) -> list[Expression]:
         r"""
         Return the eigenvalues, repeated by multiplicity.
 
@@ -189,7 +192,7 @@ class LTensor(Result):
         return self._context.cotangent.recursion_operator(self.matrix())
 
     @exclusive
-    def integrals(self, method: str = "killing") -> list[Any]:
+    def integrals(self, method: str = "killing") -> list[Expression]:
         r"""
         Return `n` commuting integrals, `H` first. They are independent if the eigenvalues are simple.
 
@@ -240,11 +243,11 @@ class LTensor(Result):
             form = combine(weights, forms)
         trees = follow(factor, (self._verified, form)).webs
         return [
-            Web._of(context, tree_web(context.natural, factor, context.new_names("Q"), *item)) for item in trees.items()
+            Web._of(context, TreeWeb(context.natural, factor, context.new_names("Q"), *item)) for item in trees.items()
         ]
 
     @remembered
-    def separable_potential(self) -> Any:
+    def separable_potential(self) -> Expression:
         r"""
         Return the most general potential that separates with `L`, in arbitrary functions ``U1, U2, ...``.
 
@@ -265,6 +268,35 @@ class LTensor(Result):
         roots = self.eigenvalues()
         gaps = [library.prod(u - v for j, v in enumerate(roots) if j != i) for i, u in enumerate(roots)]
         return sum(symbolic_function(name)(u) / gap for name, u, gap in zip(self._context.new_names("U"), roots, gaps))
+
+    @exclusive
+    def definitions(self) -> list[Expression]:
+        r"""
+        Return the differential equations of the auxiliary functions in the formulas.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.henon_heiles().l_tensors().basis()[1].definitions()
+            []
+        """
+        return as_relations(self._context.source, [])
+
+    @exclusive
+    def certificate(self) -> str:
+        r"""
+        Return a script for ``sage -python`` that checks the two conditions and the torsion, without this package.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: exec(catalog.henon_heiles().l_tensors().basis()[1].certificate(), {})  # long time
+            proved: the geodesic two-form is zero for L
+            ...
+        """
+        script = new_script("an L-tensor", self._context, self)
+        check_general(script, self.matrix(), [], bool(self._context.system.drift))
+        return script.text()
 
     def _lines(self) -> list[Line]:
         return [

@@ -3,6 +3,7 @@
 from functools import cached_property, partial
 from typing import Any
 
+from ...certificates.paper import check_general
 from ...field.display import to_expression
 from ...field.linear import identity
 from ...field.terms import build_sage
@@ -10,9 +11,12 @@ from ...integrals.l_tensors.edited import solve_equations
 from ...integrals.l_tensors.solutions import Solutions
 from ...printing.lines import DISPLAY
 from ...printing.report import Line, line, listed, space_title, words
+from ...runtime.control import exclusive
 from ...runtime.errors import UndecidedError
-from ...runtime.sage import SR, ZZ, library, symbolic_function
+from ...runtime.sage import SR, ZZ, Expression, library, symbolic_function
+from ..certify import new_script
 from ..context import Context
+from ..integrals.definitions import as_relations
 from ..storage import Result, frozen_matrix, remembered
 from .tensor import LTensor
 
@@ -148,7 +152,7 @@ class LTensorSpace(Result):
         return self._solutions.reason or "the verified solutions meet the bound on their number"
 
     @remembered
-    def nonzero_conditions(self) -> list[Any]:
+    def nonzero_conditions(self) -> list[Expression]:
         """
         Return relations ``f != 0`` among the parameters. Where all hold, the dimension is the generic one.
 
@@ -163,7 +167,7 @@ class LTensorSpace(Result):
         return [to_expression(f) != 0 for f in self._solutions.nonzero] if self._context.source.parameters() else []
 
     @remembered
-    def remaining_equations(self) -> list[Any]:
+    def remaining_equations(self) -> list[Expression]:
         r"""
         Return the linear differential equations that were not solved in closed form.
 
@@ -185,6 +189,37 @@ class LTensorSpace(Result):
             for x, matrix in zip(q, connection.matrices)
             for y, row in zip(unknowns, matrix)
         ]
+
+    @exclusive
+    def definitions(self) -> list[Expression]:
+        r"""
+        Return the differential equations of the auxiliary functions in the formulas.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.henon_heiles().l_tensors().definitions()
+            []
+        """
+        return as_relations(self._context.source, [])
+
+    @exclusive
+    def certificate(self) -> str:
+        r"""
+        Return a script for ``sage -python`` that checks the two conditions and the torsion, without this package.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: exec(catalog.henon_heiles().l_tensors().certificate(), {})  # long time
+            proved: the geodesic two-form is zero for L
+            ...
+        """
+        script = new_script("L-tensors", self._context, self)
+        constants = self._context.new_symbols("C", count=len(self.basis()))
+        check_general(script, self.general_element(), constants, bool(self._context.system.drift))
+        script.leaves_out("there are no others", *["they solve the edited equations"] * (self._method == EDITED))
+        return script.text()
 
     def _lines(self) -> list[Line]:
         return [*self._context.reading(), *self._own_lines()]

@@ -19,8 +19,9 @@ from ...printing.report import Line, listed
 from ...runtime.control import exclusive, out_of_time, time_limit
 from ...runtime.errors import TimeLimitError, UndecidedError
 from ...runtime.sage import Expression, symbolic_function
-from ..certify import definitions_in, new_script
+from ..certify import new_script
 from ..context import Context
+from ..integrals.definitions import as_relations
 from ..storage import Result, frozen_matrix, remembered
 from ..web.web import Web
 from .conditions import Conditions
@@ -207,7 +208,11 @@ class Worksheet(Result):
     def _integrals(self) -> dict[str, list[Expression]]:
         context, integrals = self._context, self.tensor().integrals("killing")[1:]
         potentials = [context.simplify(f.subs(dict.fromkeys(context.momenta, 0))) for f in integrals]
-        return {"potentials": potentials, "integrals": integrals, "by_recursion": self.tensor().integrals("recursion")[1:]}
+        return {
+            "potentials": potentials,
+            "integrals": integrals,
+            "by_recursion": self.tensor().integrals("recursion")[1:],
+        }
 
     @remembered
     def _brackets(self) -> dict[str, Any]:
@@ -226,7 +231,7 @@ class Worksheet(Result):
     def _webs(self) -> list[Web]:
         return self.tensor().webs()[:1]
 
-    @remembered
+    @exclusive
     def definitions(self) -> list[Expression]:
         r"""
         Return the differential equations of the auxiliary functions in the formulas.
@@ -237,9 +242,8 @@ class Worksheet(Result):
             sage: catalog.henon_heiles().worksheet().definitions()  # long time
             []
         """
-        known = self._decided(space="l_tensors", **({"found": "_integrals"} if self._goes_on() else {}))
-        formulas = known["space"].general_element().list() if known["space"] else []
-        return definitions_in(self._context, [*formulas, *itertools.chain(*(known.get("found") or {}).values())])
+        webs = self._decided(webs="_webs")["webs"] if self._goes_on() else None
+        return webs[0].definitions() if webs else as_relations(self._context.source, [])
 
     @exclusive
     def certificate(self) -> str:
@@ -250,7 +254,7 @@ class Worksheet(Result):
 
             sage: from sage_lsep import catalog
             sage: exec(catalog.henon_heiles().worksheet().certificate(), {})  # long time
-            proved: the geodesic two-form is zero for the general L
+            proved: the geodesic two-form is zero for L
             ...
             proved: all brackets are zero
             ...
@@ -258,8 +262,11 @@ class Worksheet(Result):
         space, script = self.l_tensors(), new_script("the worksheet of an L-system", self._context, self)
         constants = self._context.new_symbols("C", count=len(space.basis()))
         paper.check_general(script, space.general_element(), constants)
+        script.leaves_out("there are no other L-tensors", "the solver took the steps that the worksheet reports")
         if self._goes_on() and (known := self._decided(**{name: name for name in OF_THE_MEMBER}))["_weights"]:
-            paper.check_member(script, dict(zip(constants, known["_weights"])), known["_eigenvalues"], known["_killing"])
+            paper.check_member(
+                script, dict(zip(constants, known["_weights"])), known["_eigenvalues"], known["_killing"]
+            )
             if known["_integrals"] and known["_killing"]:
                 distinct = (known["_spectrum"] or {}).get("distinct")
                 paper.check_integrals(script, known["_integrals"], distinct == self._context.dimension)
@@ -337,7 +344,7 @@ class Worksheet(Result):
             short = "The eigenvalues of the identity are not coordinates; separate() tries other ways."
             long = "The remaining formulas are long; the methods of tensor() compute them."
             lines.append(sheet.said(short if len(self.l_tensors().basis()) == 1 else long))
-        return lines + [sheet.said("where ", *listed(self.definitions()))] * bool(self.definitions())
+        return lines
 
     def _json(self) -> dict[str, Any]:
         known = self._decided(equations="_equations", solving="_solving", space="l_tensors", torsion="_torsion")
@@ -361,7 +368,7 @@ class Worksheet(Result):
         }
 
     def _state(self) -> list[Any]:
-        return [self._context.source, self._snapshot(*OF_THE_SPACE, *OF_THE_MEMBER * self._goes_on(), "definitions")]
+        return [self._context.source, self._snapshot(*OF_THE_SPACE, *OF_THE_MEMBER * self._goes_on())]
 
     @classmethod
     def _restore(cls, *state: Any) -> "Worksheet":

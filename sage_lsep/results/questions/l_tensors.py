@@ -53,7 +53,9 @@ class LTensorQuestions(Topic):
         """
         conditions = self.conditions()
         if self._context.dimension == 1:
-            raise InputError("the worksheet needs two degrees of freedom or more; with one, every function is an L-tensor")
+            raise InputError(
+                "the worksheet needs two degrees of freedom or more; with one, every function is an L-tensor"
+            )
         return Worksheet(self._context, conditions)._run(timeout)
 
     @exclusive

@@ -22,7 +22,9 @@ class SymmetryQuestions(Topic):
     """Killing tensors and forms."""
 
     @exclusive
-    def killing_tensors(self, rank: int, timeout: float | None = None, *, conformal: bool = False) -> KillingTensors | ConformalKillingTensors:
+    def killing_tensors(
+        self, rank: int, timeout: float | None = None, *, conformal: bool = False
+    ) -> KillingTensors | ConformalKillingTensors:
         r"""
         Return the symmetric tensors with `\nabla^{(i} K^{j \dots k)} = 0`, of the metric alone.
 

@@ -6,15 +6,18 @@ from typing import Any, TypeVar
 
 from ...field.display import to_expression
 from ...field.genericity import nonvanishing_conditions
+from ...field.kinds.unknown import equations_of
 from ...geometry.covariant import Index, Tensor
 from ...integrals.symmetries.spaces import TensorSpace
 from ...printing.formula import symbol
+from ...printing.integrals import definition_lines
 from ...printing.report import Line, line, listed, space_title
-from ...runtime.control import out_of_time, time_limit
+from ...reading.source import Source
+from ...runtime.control import exclusive, out_of_time, time_limit
 from ...runtime.errors import TimeLimitError, UndecidedError
 from ...runtime.sage import ZZ, Expression, library
-from ..certify import definitions_in
 from ..context import Context
+from ..integrals.definitions import Equations, as_relations, restored_context
 from ..storage import Result, remembered
 
 Components = dict[Index, Expression]
@@ -31,10 +34,18 @@ def as_entries(tensors: Iterable[Components]) -> list[Any]:
     return [[{"indices": index, "value": value} for index, value in tensor.items()] for tensor in tensors]
 
 
+def scope_lines(source: Source) -> list[Line]:
+    """Return the sentence on what a complete count of symmetries holds for."""
+    generic = list(map(symbol, source.parameters() + source.functions()))
+    scope = [", for generic ", *listed(generic)] * bool(generic)
+    solution = ", and a general solution of the stated equations" * bool(source.equations)
+    return [line("The count is local, and of the metric alone", *scope, solution + ".", indent=1)]
+
+
 class SymmetrySpace(Result):
     """The solutions of one covariant equation. ``stop`` is the reason if the search did not end."""
 
-    _stored: tuple[str, ...] = ("_counts", "_basis", "definitions")
+    _stored: tuple[str, ...] = ("_counts", "_basis", "_introduced")
 
     def __init__(self, context: Context, rank: int, conformal: bool, stop: str = "") -> None:
         super().__init__()
@@ -55,7 +66,7 @@ class SymmetrySpace(Result):
                 self._snapshot(*SymmetrySpace._stored if timeout is None else self._stored)
         except (TimeLimitError, UndecidedError) as error:
             reason = out_of_time(error) if isinstance(error, TimeLimitError) else str(error)
-            if "definitions" not in self._known:
+            if "_introduced" not in self._known:
                 return type(self)(self._context, self._rank, self._conformal, reason)
             self._known.update({name: UndecidedError(reason) for name in self._stored if name not in self._known})
         return self
@@ -148,6 +159,10 @@ class SymmetrySpace(Result):
         return [to_expression(f) != 0 for f in nonvanishing_conditions(divisors)]
 
     @remembered
+    def _introduced(self) -> Equations:
+        return equations_of((entry for tensor in self._found.basis for entry in tensor.values()), stated=False)
+
+    @exclusive
     def definitions(self) -> list[Expression]:
         r"""
         Return the differential equations of the auxiliary functions in the basis.
@@ -158,20 +173,16 @@ class SymmetrySpace(Result):
             sage: catalog.kepler(3).killing_yano(2).definitions()
             []
         """
-        return definitions_in(self._context, (value for tensor in self._basis() for value in tensor.values()))
+        return as_relations(self._context.source, self._introduced())
 
     def _framed(self, title: str, body: list[Line]) -> list[Line]:
         """The input, the title with the scope of its count, ``body``, and the auxiliary functions."""
-        source = self._context.source
         if self._is_infinite():
             return [*self._context.reading(), line(f"{title}: {self._is_infinite()}.")]
         status = f"a space of dimension {len(self._basis())}, proved complete"
         lines = [space_title(title, status if self.is_complete() else f"not complete: {self.reason()}")]
-        generic = list(map(symbol, source.parameters() + source.functions()))
-        scope = [", for generic ", *listed(generic)] * bool(generic)
-        solution = ", and a general solution of the stated equations" * bool(source.equations)
-        lines += [line("These are local, and of the metric alone", *scope, solution + ".", indent=1)] * (not self._stop)
-        closing = [line("where ", *listed(self.definitions()), indent=1)] * bool(self.definitions())
+        lines += scope_lines(self._context.source) * self.is_complete()
+        closing = definition_lines(self._context.system, self._context.source, self._introduced())
         return [*self._context.reading(), *lines, *body, *closing]
 
     def _common_json(self) -> dict[str, Any]:
@@ -193,6 +204,6 @@ class SymmetrySpace(Result):
 
     @classmethod
     def _restore(cls, *state: Any) -> "SymmetrySpace":
-        result = cls(Context(state[0]), *state[1:4])
+        result = cls(restored_context(state[0], state[4]["_introduced"]), *state[1:4])
         result._known.update(state[4])
         return result

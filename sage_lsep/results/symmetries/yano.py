@@ -162,7 +162,9 @@ class KillingYanoForms(SymmetrySpace):
         context, basis, body = self._context, self._basis(), []
         closed = self._counts()["marks"][0] if self._conformal else None
         for k, (name, form) in enumerate(zip(context.new_names("f", count=len(basis)), basis)):
-            body += [line("Not closed:" if k == closed else "Closed:", indent=1)] * (self._conformal and k in (0, closed))
+            body += [line("Not closed:" if k == closed else "Closed:", indent=1)] * (
+                self._conformal and k in (0, closed)
+            )
             body += form_lines(name, form, context.source.coordinates, 2)
         title = f"{'Conformal ' * self._conformal}Killing-Yano forms of degree {self._rank}"
         return self._framed(title, body + self._principal_lines())
