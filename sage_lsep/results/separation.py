@@ -72,7 +72,7 @@ class Separation(Result):
         self._wrapped: dict[ExactWeb, Web] = {}
         self._seconds_left: float | None = None  # of a time limit; printing and storing then start no long search
         self._is_final, self._survey_ran_out = True, False
-        self._waits = False  # the given chart is the answer, and printing starts no search for other webs
+        self._waits = False  # whether printing leaves the search for other webs to ``webs``
 
     @classmethod
     def _decide(cls, context: Context, timeout: Any) -> "Separation":

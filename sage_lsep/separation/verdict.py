@@ -11,7 +11,7 @@ from ..field.calculus import potential_of
 from ..field.convert import to_element
 from ..field.display import to_term
 from ..field.elements import Element
-from ..field.evaluation.samples import base_point, is_nonzero
+from ..field.evaluation.samples import base_point, is_nonzero, may_hide_constants
 from ..field.linear import determinant, flatten
 from ..geometry.space import System, orthogonal_ignorable, signature
 from ..integrals.l_tensors.routes import solve
@@ -145,11 +145,15 @@ class Verdict:
 
     @cached_property
     def stands_alone(self) -> bool:
-        """Whether the given chart is the first web at once, while any others wait until they are asked for."""
-        if self.typed is None or self.n <= LARGEST_ALWAYS_NAMED:
+        """Whether the first web is known without a survey, which is costly and waits until it is asked for."""
+        if self.n <= LARGEST_ALWAYS_NAMED or self.verdict != SEPARABLE:
             return False
+        if (typed := self.typed) is None:
+            return bool(self._frames.found)
         is_large = sum(entry.size() for entry in flatten(self.system.space.cometric) if entry) > LARGEST_NAMED_METRIC
-        return is_large or not (self.typed.is_diagonal or self.typed.frame.reduction.null)
+        if is_large or not (typed.is_diagonal or typed.frame.reduction.null):
+            return True
+        return not typed.is_staeckel_form and not (self.orthogonal and self.orthogonal.has_web)
 
     def _decide(self) -> tuple[str, str]:
         first, energy = self.orthogonal, self.energy
@@ -200,6 +204,9 @@ class Verdict:
         for degree, level in (("one", self.integrals().up_to(1)), ("two", self.integrals().up_to(2))):
             if not level.is_complete:
                 return UNDECIDED, reasons.stopped(f"there may be more integrals of degree {degree}: {level.reason}")
+        functions = [c for f in frames.basis(2) for c in f.values()]
+        if may_hide_constants(self.system.space.field.support(functions)):
+            return UNDECIDED, reasons.stopped("some integrals have no closed form, so not all combinations are seen")
         decisive = frames.decisive_reductions()
         if decisive is None:
             return UNDECIDED, reasons.stopped(

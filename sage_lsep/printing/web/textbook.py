@@ -128,7 +128,7 @@ def _letters(axis: Axis, roots: Sequence[Roots], values: Mapping[str, Term]) -> 
 
 def textbook(source: Source, formulas: Formulas) -> Textbook | None:
     """Return the tidied form of a web, or ``None`` if it is too large or no exact steps lead there."""
-    terms = (*formulas.coordinates, *formulas.integrals, *formulas.equations)
+    terms = (*formulas.integrals, *formulas.equations, *formulas.coordinates[:1])  # roots share their polynomial
     potential = [term for term in source.term.summands() if not set(term.symbols()) & set(source.momenta)]
     poles = {base for term in potential for base, e in map(base_and_exponent, term.walk()) if e == -1}
     is_given = all(term.head == "symbol" for term in formulas.coordinates)

@@ -61,9 +61,10 @@ def features(tree: Tree) -> Features:
 
     def nearest_point(model: Model, values: Vector) -> Vector:
         """The point closest to the origin at which the linear functions of a flat factor have these values."""
-        rows = [weights(f - value) for f, value in zip(model.linear, values)]
+        rows = list(map(weights, model.linear))
         raised = multiply(top.gram, transpose([row[:-1] for row in rows]))
-        return apply(raised, apply(inverse(multiply([row[:-1] for row in rows], raised)), [-row[-1] for row in rows]))
+        offsets = [value - row[-1] for value, row in zip(values, rows)]
+        return apply(raised, apply(inverse(multiply([row[:-1] for row in rows], raised)), offsets))
 
     unit = metric_factor(top) * tree.splitting.factor.orientation
     for splitting, radius in _with_radii(tree, top.field.one):

@@ -26,6 +26,7 @@ from ...field.linear import (
     pull,
     relations,
     sparse,
+    varying_generators,
 )
 from ...runtime.errors import InputError, UndecidedError
 
@@ -43,8 +44,8 @@ def coordinate_lines(function: Element, coordinates: Vector) -> Iterator[tuple[E
 
 def _equations_for(equation: Element, x: Element) -> list[Vector]:
     """The irreducible polynomials in ``x`` that follow from ``equation = 0`` once its radicals are cleared."""
-    polynomial = equation.numerator().norm(sum(1 << g.index for g in equation.field.generators if g.mask & x.mask))
-    if not polynomial or any(g.args and g.mask & x.mask for g in polynomial.generators()):
+    polynomial = equation.numerator().norm(varying_generators(equation.field, x.support()))
+    if not polynomial or any(g.args and g.depends_on(x) for g in polynomial.generators()):
         return []
     pieces = [f.coefficients(x.generators()[0]) for f, _ in factors(polynomial)[1]]
     return sorted((polynomials.monic(piece) for piece in pieces if len(piece) > 1), key=len)
@@ -63,7 +64,7 @@ def are_parallel(first: Vector, second: Vector) -> bool:
 
 def _is_distance(generator: Generator) -> bool:
     """Whether it is the square root of a quadratic polynomial."""
-    if generator.head != "pow" or len(generator.relation) != 2 or generator.scale is not None:
+    if not generator.is_radical or len(generator.relation) != 2 or generator.scale is not None:
         return False
     square = generator.args[0]
     return not square.is_constant() and square.num.degree() == 2 and not any(g.args for g in square.generators())
@@ -84,13 +85,14 @@ def with_same_level_sets(function: Element, coordinates: Vector) -> Iterator[Ele
     def fits(other: Element) -> bool:
         return any(own := gradient(other, coordinates)) and are_parallel(own, slope)
 
-    arguments = [a for g in function.generators() if g.head != "pow" for a in g.args if not a.is_constant()]
+    arguments = [a for g in function.generators() if not g.is_power for a in g.args if not a.is_constant()]
     # The logarithm of a quotient is kept as two.
-    logarithms = [g.args[0] for g in function.generators() if g.head == "log" and not g.args[0].is_constant()]
+    logarithms = [g.args[0] for g in function.generators() if g.kind.is_logarithm and not g.is_constant()]
     arguments += [a / b for a, b in itertools.permutations(logarithms, 2) if a.size() >= b.size()]
     inner = list(filter(fits, arguments))
-    distances = [function.field.element(g) for g in function.generators() if _is_distance(g)]
+    distances = [g.element() for g in function.generators() if _is_distance(g)]
     seen = list(filter(fits, distances))
+    seen += _combinations_along(distances, slope, coordinates) if len(distances) > 1 and not seen else []
     seen += [*_across_polar_chart(function, slope, coordinates), *_with_same_radical(function, slope, coordinates)]
     yield from seen
     for source in (*inner, function):
@@ -100,25 +102,34 @@ def with_same_level_sets(function: Element, coordinates: Vector) -> Iterator[Ele
                 yield candidate
 
 
+def _weights_along(terms: Vector, slope: Vector, coordinates: Vector) -> Matrix:
+    """The constant combinations of some functions whose differential is parallel to ``slope``."""
+    k = min(sparse(slope), key=lambda k: slope[k].size())
+    gradients = (gradient(f, coordinates) for f in terms)
+    return relations([[a * slope[k] - b * own[k] for a, b in zip(own, slope)] for own in gradients])
+
+
+def _combinations_along(terms: Vector, slope: Vector, coordinates: Vector) -> Vector:
+    return [dot(weights, terms) for weights in _weights_along(terms, slope, coordinates)]
+
+
 def _across_polar_chart(function: Element, slope: Vector, coordinates: Vector) -> Iterator[Element]:
     """Try the combinations of ``r cos(phi)`` and ``r sin(phi)``, whose powers do not factor in the normal form."""
-    for g in function.field.in_mask(function.dependencies()) if len(coordinates) == 2 else ():
-        if g.head == "cos" and g.args[0] in coordinates:
+    for g in function.support() if len(coordinates) == 2 else ():
+        if g.is_cosine and g.kind.is_circular and g.args[0] in coordinates:
             (radius,) = (x for x in coordinates if x != g.args[0])
             terms = [radius * wave for wave in transcendental.cos_sin(g.args[0])]
-            wedges = [[f.diff(coordinates[0]) * slope[1] - f.diff(coordinates[1]) * slope[0]] for f in terms]
-            yield from (dot(weights, terms) for weights in relations(wedges))
+            yield from _combinations_along(terms, slope, coordinates)
 
 
 def _with_same_radical(function: Element, slope: Vector, coordinates: Vector) -> Iterator[Element]:
     """The root of a quadratic is its radical plus a rational function: try a polynomial of degree two."""
     field = function.field
-    radicals = [field.element(g) for g in function.generators() if g.head == "pow" and g.mask & field.varying_mask]
+    radicals = [g.element() for g in function.generators() if g.is_power and not g.is_constant()]
     if radicals and len(coordinates) == 2:
         monomials = [a * b for a, b in itertools.combinations_with_replacement([field.one, *coordinates], 2)][1:]
         terms = [*monomials, field.product(radicals)]
-        wedges = [[f.diff(coordinates[0]) * slope[1] - f.diff(coordinates[1]) * slope[0]] for f in terms]
-        for candidate in (dot(weights, terms) for weights in relations(wedges) if weights[-1]):
+        for candidate in (dot(weights, terms) for weights in _weights_along(terms, slope, coordinates) if weights[-1]):
             yield candidate if coordinates_in([candidate], [[function], [field.one]]) is None else function
 
 

@@ -71,13 +71,13 @@ class TreeWeb(ExactWeb):
         return list(map(terms_of, self.integrals()[1:]))
 
     def region(self) -> Vector:
-        splittings = () if self.factor.is_definite_throughout else self.splittings
+        splittings = () if self.factor.is_definite_throughout or self.is_own_chart() else self.splittings
         return [*self.signs, *(condition for splitting in splittings for condition in splitting.region())]
 
     def conditions(self) -> Vector:
         # With a definite metric the web exists everywhere, but Cartesian or ambient coordinates may not be real.
         found = list(self.signs)
-        for splitting in self.splittings:
+        for splitting in () if self._is_in_given_coordinates() else self.splittings:
             with based_at(self.point):
                 found += splitting.factor.geometry_conditions if splitting.base_dimension else []
             found += splitting.region()
@@ -86,6 +86,12 @@ class TreeWeb(ExactWeb):
     def is_own_chart(self) -> bool:
         """Tell whether the coordinate lines are those of the user's chart."""
         return all(is_diagonal(splitting.tensor) for splitting in self.splittings)
+
+    def _is_in_given_coordinates(self) -> bool:
+        """Then the formulas hold wherever H does, whatever the signs that the ambient coordinates need."""
+        with suppress(UndecidedError):
+            return self.is_own_chart() and all(c.value in self.factor.coordinates for c in self.coordinates())
+        return False
 
     def features(self) -> Features:
         with based_at(self.point):
@@ -99,6 +105,8 @@ class TreeWeb(ExactWeb):
         return (self.factor, self.factor.model) if self.factor.model else super().modelled()
 
     def inverse(self) -> Vector:
+        if self._is_in_given_coordinates():
+            return super().inverse()
         self.relations()
         with based_at(self.point):
             return user_coordinates(self._assembly.root)
