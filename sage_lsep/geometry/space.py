@@ -1,15 +1,17 @@
 """A metric in a chart, with its connection and curvature."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ..field.calculus import gradient
 from ..field.elements import Element, Field
-from ..field.evaluation.samples import Point, is_nonzero
+from ..field.evaluation.samples import Point, base_point, is_nonzero
 from ..field.linear import Matrix, Vector, apply, flatten, inverse, sparse
+
+SAMPLED_AXES = 3  # the first may be a time, in whose planes a static metric has no curvature
 
 
 class Space:
@@ -65,6 +67,8 @@ class Space:
         """The constant sectional curvature that a few components suggest. ``None`` proves that there is none."""
         if self.is_cartesian or self.dimension == 1:
             return self.field.zero
+        if self._is_seen_to_vary():
+            return None
         b, d = next((b, d) for b in self.indices for d in self.indices if self.metric[b][d])
         a = (d + 1) % self.dimension
         curvature = self.riemann(a, b, a, d) / self.metric[b][d]
@@ -72,6 +76,30 @@ class Space:
             return None
         neighbours = ((i, i + 1, i, i + 1) for i in range(self.dimension - 1))
         return curvature if all(self._has_curvature(curvature, *index) for index in neighbours) else None
+
+    def _is_seen_to_vary(self) -> bool:
+        """Whether a few sectional curvatures differ, in balls. Their normal forms can take minutes."""
+        here, planes = base_point(self.field), list(itertools.combinations(self.indices[:SAMPLED_AXES], 2))
+        values = [value for plane in planes for value in self._sectional(*plane, (here, here.nearby(1)))]
+        return any(not (r * b - s * a).contains_zero() for (r, a), (s, b) in itertools.combinations(values, 2))
+
+    def _sectional(self, a: int, b: int, points: Sequence[Point]) -> Iterator[tuple[Any, Any]]:
+        """Yield ``R_abab`` and the squared area of a coordinate plane at each point."""
+        g, x, y = self.metric, self.coordinates[a], self.coordinates[b]
+        bends = [g[a][b].diff(x).diff(y), g[a][a].diff(y).diff(y), g[b][b].diff(x).diff(x)]
+        slopes = [
+            [
+                (g[k][i].diff(self.coordinates[j]), g[k][j].diff(self.coordinates[i]), g[i][j].diff(z))
+                for k, z in enumerate(self.coordinates)
+            ]
+            for i, j in ((a, a), (a, b), (b, b))
+        ]
+        for at in points:
+            aa, ab, bb = ([(at(u) + at(v) - at(w)) / 2 for u, v, w in row] for row in slopes)
+            pairs = ((k, m, entry) for k, row in enumerate(self.cometric) for m, entry in sparse(row).items())
+            squares = sum(at(entry) * (ab[k] * ab[m] - aa[k] * bb[m]) for k, m, entry in pairs)
+            area = at(g[a][a]) * at(g[b][b]) - at(g[a][b]) ** 2
+            yield at(bends[0]) - (at(bends[1]) + at(bends[2])) / 2 + squares, area
 
     def _has_curvature(self, curvature: Element, a: int, b: int, c: int, d: int) -> bool:
         g = self.metric

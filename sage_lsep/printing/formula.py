@@ -6,6 +6,7 @@ from decimal import Context
 from fractions import Fraction
 from typing import NamedTuple, cast
 
+from ..field.kinds.table import KINDS, Kind
 from ..field.terms import Term, number
 
 DIGITS = 15
@@ -31,6 +32,11 @@ class Quotient(NamedTuple):
 def symbol(name: str) -> Term:
     """Return the term for a name."""
     return Term("symbol", (), name)
+
+
+def kind_of(term: Term) -> Kind:
+    """Return the row of the table of functions. A printed decimal is a number."""
+    return KINDS["number"] if term.head == "decimal" else term.kind
 
 
 def equation(left: Term | str, right: Term) -> Relation:
@@ -91,8 +97,8 @@ def power(base: Term, exponent: int | Fraction) -> Term:
             return number(base.data ** int(exponent))
         if base.head == "mul":
             return product(power(arg, exponent) for arg in base.args)
-        if base.head == "exp":
-            return Term("exp", (plus_first(product([number(exponent), arg]) for arg in summands(base.args[0])),))
+        if kind_of(base).is_exponential:
+            return Term(base.head, (plus_first(product([number(exponent), arg]) for arg in summands(base.args[0])),))
         base, inner = base_and_exponent(base)
         exponent *= inner
     return base if exponent == 1 else Term("pow", (base, number(exponent))) if exponent else number(1)

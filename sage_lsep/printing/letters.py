@@ -5,6 +5,7 @@ from typing import Any
 
 from ..field.elements import Element, Field, Generator
 from ..field.factoring import factors
+from ..field.generators import GeneratorSet
 from ..field.linear import primitive_factor, rational_content, varying_generators
 from .decimals import LARGEST_PLAIN
 from .measure import common_monomial, terms_in
@@ -15,9 +16,9 @@ Factors = list[tuple[Element, int]]
 
 
 class Letters:
-    """The generators of a field. The masks ``momenta`` and ``levels`` mark momenta and constants of motion."""
+    """The generators of a field. ``levels`` are the constants of motion among them."""
 
-    def __init__(self, field: Field, momenta: int, levels: int, is_decimal: bool) -> None:
+    def __init__(self, field: Field, momenta: GeneratorSet, levels: GeneratorSet, is_decimal: bool) -> None:
         self.field, self.momenta, self.levels, self.is_decimal = field, momenta, levels, is_decimal
         self._longest = 12 if is_decimal else LARGEST_PLAIN**3
         self._ranks: dict[int, tuple[Any, ...]] = {}
@@ -27,12 +28,12 @@ class Letters:
     def rank(self, generator: Generator) -> tuple[Any, ...]:
         """Return the place of a generator in a product."""
         if generator.index not in self._ranks:
-            mask, field = generator.mask, self.field
-            kind = PARAMETER if any(g.head == "symbol" for g in field.in_mask(mask)) else NUMBER
-            kind = (FUNCTION if generator.args else COORDINATE) if mask & field.varying_mask else kind
-            kind = MOMENTUM if mask & self.momenta else LEVEL if mask & self.levels else kind
-            first = (mask & -mask).bit_length() - 1
-            self._ranks[generator.index] = kind, first, generator.head != "sin", generator.index
+            support = generator.support()
+            kind = PARAMETER if any(g.is_symbol for g in support) else NUMBER
+            kind = kind if generator.is_constant() else FUNCTION if generator.args else COORDINATE
+            kind = MOMENTUM if support & self.momenta else LEVEL if support & self.levels else kind
+            is_sine = generator.is_sine and generator.kind.is_circular  # books put it before its cosine
+            self._ranks[generator.index] = kind, next(iter(support)).index, not is_sine, generator.index
         return self._ranks[generator.index]
 
     def order(self, exponents: Any) -> tuple[Any, ...]:
@@ -80,8 +81,7 @@ class Letters:
 
     def sines(self, element: Element) -> list[tuple[Generator, Generator]]:
         """Return each cosine that appears with its sine."""
-        cosines = [g for g in element.generators() if g.head in ("cos", "cosh") and not g.relation]
-        return [(g, self.field.generators[g.index + 1]) for g in cosines]
+        return [(g, g.partner) for g in element.generators() if g.is_cosine and g.partner]
 
     def _irreducible(self, polynomial: Any) -> tuple[Any, Factors]:
         if polynomial not in self._factored:
@@ -95,7 +95,7 @@ class Letters:
             elif any(rest.coefficient({x: 1}).number_of_terms() == 1 for x in linear):
                 constant, others = rest.lc(), [(field.polynomial(rest * ~rest.lc()), 1)]
             else:
-                constant, others = factors(Element(field, rest, field.unit, -1))
+                constant, others = factors(field.quotient(rest, field.unit))
             for factor, exponent in others:
                 content = self.content(factor)
                 parts.append((factor / content, exponent))
@@ -110,11 +110,11 @@ class Letters:
     def factors(self, element: Element) -> tuple[Any, Factors]:
         """Return a number and irreducible factors, with squares of sines and powers of radicals put back together."""
         constant, parts = self._plain_factors(element)
-        radicals = [g for g in element.generators() if g.head == "pow" and g.relation]
+        radicals = [g for g in element.generators() if g.is_radical]
         for g in (*radicals, *(sine for _, sine in self.sines(element))):
             y = self.field.element(g)
             own = next((e for f, e in parts if f == y), 0)
-            if g.relation[0].is_rational() or (g.head == "pow" and not own):
+            if g.relation[0].is_rational() or (g.is_radical and not own):
                 continue
             scale, inside = self._plain_factors(-g.relation[0])
             counts = [int(next((e for f, e in parts if f == h), 0) / k) for h, k in inside]

@@ -108,7 +108,8 @@ def with_named_roots(
             left, right = rewritten(left, named), rewritten(right, named)
         return Relation(with_one_root_of_numbers(left), sign, with_one_root_of_numbers(right))
 
-    return list(map(shown, relations)), [shown(equation(names[base], power(base, HALF))) for base in wanted]
+    once = {names[base]: base for base in reversed(wanted)}  # a user's root may be spelt in two ways
+    return list(map(shown, relations)), [shown(equation(n, power(base, HALF))) for n, base in reversed(once.items())]
 
 
 def _content(term: Term) -> tuple[Any, ...]:

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..field.kinds.arithmetic import AbsoluteValue
 from ..field.terms import Term
 from ..reading.text.tokens import GREEK
 from .formula import base_and_exponent, decimal_digits, is_compound, signed_summands, value_of, with_numbers
 
 LETTERS = {*GREEK, "hbar", "ell", *"Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()} - {"omicron"}
+# The names for which LaTeX has a command.
 OPERATORS = "sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan exp log".split()
 UNLIMITED = 10.0**9
 
@@ -83,6 +85,11 @@ def _fitting(term: Term, room: float) -> list[Piece]:
     return [joined(pieces)] if sum(piece.width for piece in pieces) <= room else pieces
 
 
+def _is_open(term: Term) -> bool:
+    """Whether a function is set without brackets, as "sin x" is."""
+    return term.head in OPERATORS and not term.kind.is_exponential and term.args[0].head == "symbol"
+
+
 def _call(term: Term, room: float, script: Piece | None = None) -> list[Piece]:
     head, args = term.head, term.args
     if head == "function":
@@ -92,11 +99,15 @@ def _call(term: Term, room: float, script: Piece | None = None) -> list[Piece]:
             label = Piece(label.code + "'" * len(derivatives), label.width + len(derivatives) / 2)
         elif derivatives:
             label = joined([*(Piece(rf"\partial_{{{k + 1}}}", 2) for k in derivatives), label])
+    elif term.kind.latex:
+        pieces = list(map(whole, args))
+        code = term.kind.latex.format(*(piece.code for piece in pieces))
+        return [Piece(code, 3 + sum(piece.width + 1 for piece in pieces))]
     else:
         escaped = head.replace("_", r"\_")
         label = Piece("\\" + head if head in OPERATORS else rf"\operatorname{{{escaped}}}", len(head) + 0.3)
     label = _raised([label], script)[0] if script else label
-    if head in OPERATORS and head != "exp" and args[0].head == "symbol":
+    if _is_open(term):
         return [joined([label, name(args[0].data)])]
     inner = [_fitting(arg, room) for arg in args]
     pieces = [piece for part in inner[:-1] for piece in _raised(part, Piece(",", 0.8))] + inner[-1]
@@ -107,12 +118,21 @@ def _call(term: Term, room: float, script: Piece | None = None) -> list[Piece]:
 def _power(term: Term, room: float) -> list[Piece]:
     base, exponent = term.args
     value = value_of(exponent)
-    if base.head in OPERATORS[:10] and value is not None and value.denominator == 1:
+    if (
+        base.head in OPERATORS
+        and (base.kind.is_circular or base.kind.is_hyperbolic)
+        and value is not None
+        and value.denominator == 1
+    ):
         return _call(base, room, _script(exponent))
     inner = _fitting(base, room)
     if value == Fraction(1, 2) and len(inner) == 1:
         return [Piece(rf"\sqrt{{{inner[0].code}}}", inner[0].width + 2)]
-    is_bare = not is_compound(base) and base.head in ("symbol", "number", "pi", "abs", "function")
+    is_bare = (
+        not is_compound(base)
+        and base.head != "decimal"
+        and (not base.args or base.head == "function" or bool(base.kind.latex))
+    )
     return _raised(inner if is_bare else _enclosed(inner), _script(exponent))
 
 
@@ -126,9 +146,9 @@ def _factor(term: Term, room: float) -> list[Piece]:
         return [name(term.data or "pi")]
     if term.head == "add":
         return _enclosed(_fitting(term, room))
-    if term.head == "exp" and term.symbols() and r"\frac" not in (script := _script(term.args[0])).code:
+    if term.kind.is_exponential and term.symbols() and r"\frac" not in (script := _script(term.args[0])).code:
         return [Piece(r"\mathrm{e}" + script.code, 1 + script.width)] if script.width < room / 2 else _call(term, room)
-    if term.head == "abs":
+    if isinstance(term.kind, AbsoluteValue):
         return _enclosed(_fitting(term.args[0], room), "|", "|")
     return _power(term, room) if term.head == "pow" else _call(term, room)
 
@@ -158,9 +178,7 @@ def _product(factors: Sequence[Term], room: float) -> list[Piece]:
 
 def _functions_last(factors: Sequence[Term]) -> list[Term]:
     """Move each "sin x" behind the letters, as books do."""
-    bases = [base_and_exponent(factor)[0] for factor in factors]
-    is_open = [base.head in OPERATORS and base.head != "exp" and base.args[0].head == "symbol" for base in bases]
-    return [factor for _, factor in sorted(zip(is_open, factors), key=lambda pair: pair[0])]
+    return sorted(factors, key=lambda factor: _is_open(base_and_exponent(factor)[0]))
 
 
 def _fraction(above: Sequence[Term], below: Sequence[Term], room: float) -> list[Piece]:

@@ -6,9 +6,12 @@ from typing import Any
 
 from ..field.convert import to_element
 from ..field.elements import Element, Generator
+from ..field.generators import ALL_GENERATORS
+from ..field.kinds.circular import Cosine, Ratio
 from ..field.kinds.radicals import prime_powers
+from ..field.kinds.table import KINDS
 from ..field.linear import Vector, grouped, split_monomials, varying_generators
-from ..field.terms import CIRCULAR, HYPERBOLIC, Term, number
+from ..field.terms import Term, number
 from ..geometry.space import System
 from ..reading.source import Source
 from .decimals import has_decimals
@@ -17,11 +20,13 @@ from .letters import NUMBER, Factors, Letters
 from .measure import guessed_length, length, terms_in
 from .splits import by_degree, completed_square, partial_fractions
 
-DEPTH = 4
-MOST_TERMS_TO_TIDY = 300
-MOST_TERMS_TO_SPLIT = 3000
+DEPTH = 4  # levels of splitting a sum; the work doubles with each
+MOST_TERMS_TO_TIDY = 300  # factoring more takes seconds
+MOST_TERMS_TO_SPLIT = 3000  # and so do partial fractions of more
 LARGEST_TYPED = 80  # nodes of a typed sum that is worth remembering
-QUOTIENTS = {("sin", "cos"): "tan", ("cos", "sin"): "cot", ("sinh", "cosh"): "tanh", ("cosh", "sinh"): "coth"}
+QUOTIENTS = {
+    (k.top, k.bottom): name for name, k in KINDS.items() if isinstance(k, Ratio) and k.top and not k.is_special
+}
 
 
 def numeral(value: Any) -> Term:
@@ -45,15 +50,15 @@ class Writer:
         self, system: System, source: Source, momenta: Sequence[Element] = (), levels: Sequence[Element] = ()
     ) -> None:
         self.system, self.source, self.field = system, source, system.space.field
-        self.momenta = sum({p.mask for p in (*system.momenta, *momenta)})
-        self.letters = Letters(self.field, self.momenta, sum(h.mask for h in levels), has_decimals(source))
-        self.momentum_names = {g.data for g in self.field.in_mask(self.momenta)}
+        self.momenta = self.field.support((*system.momenta, *momenta))
+        self.letters = Letters(self.field, self.momenta, self.field.support(levels), has_decimals(source))
+        self.momentum_names = {g.data for g in self.momenta}
         self._known: dict[Any, tuple[int, Term]] = {}
         self._generators: dict[int, Term] = {}
         self._typed: dict[Any, tuple[Element, Term]] = {}
         for node in source.term.walk():
             if (
-                node.head in ("add", *CIRCULAR, *HYPERBOLIC)
+                (node.head == "add" or node.kind.is_circular or node.kind.is_hyperbolic)
                 and node is not source.term
                 and len(list(node.walk())) <= LARGEST_TYPED
             ):
@@ -87,7 +92,7 @@ class Writer:
         letters = split_monomials(element.fraction()[0], self.field, self.momenta | self.letters.levels)
         if 1 < count <= MOST_TERMS_TO_TIDY and len(letters) == 1 and () not in letters:
             # The coefficient of one product of momenta stays together.
-            weight = self.field.quotient(letters.popitem()[1], element.fraction()[1], element.mask)
+            weight = self.field.quotient(letters.popitem()[1], element.fraction()[1])
             yield from self._products(element, depth)
             yield weighted(self(weight, depth), [self(element / weight)])
             return
@@ -97,7 +102,7 @@ class Writer:
         if is_polynomial:
             yield self._expanded(element)
         elif 1 < count <= MOST_TERMS_TO_TIDY and is_spread:
-            yield self.sum_of(grouped(element, -1), 0)
+            yield self.sum_of(grouped(element, ALL_GENERATORS), 0)
         if count + element.den.number_of_terms() > MOST_TERMS_TO_TIDY:
             if not is_polynomial:
                 yield self._long_quotient(element, depth)
@@ -127,7 +132,7 @@ class Writer:
             below = 0 if part.den.is_constant() else length(self(part.denominator(), 0))
             return guessed_length(part.num) + below
 
-        degrees = by_degree(element, self.momenta) if element.dependencies() & self.momenta else [element]
+        degrees = by_degree(element, self.momenta) if element.depends_on(self.momenta) else [element]
         squares = self._squares(element) if terms_in(element) <= 60 else []
         if len(degrees) > 1:
             return [degrees, *squares[:1]]
@@ -135,7 +140,7 @@ class Writer:
         return [*sorted(splits, key=lambda parts: sum(map(guess, parts)))[: 1 + (depth >= DEPTH - 1)], *squares[:1]]
 
     def _squares(self, element: Element) -> list[Vector]:
-        pivots = (g for g in element.generators() if g.mask & self.momenta)
+        pivots = (g for g in element.generators() if g.depends_on(self.momenta))
         found = sorted(filter(None, (completed_square(element, g) for g in pivots)), key=lambda f: f[2].size())
         # A square must not bring denominators that the sum lacks.
         found = [
@@ -147,15 +152,15 @@ class Writer:
         present, count = element.numerator().generators(), terms_in(element)
         if self.letters.is_decimal:  # the root of a number will join the decimal beside it
             present = [g for g in present if self.letters.rank(g)[0] != NUMBER]
-        everything = sum(1 << g.index for g in present)
+        everything = self.field.subset(present)
         momenta = everything & (self.momenta | self.letters.levels)
-        constants = everything & ~varying_generators(self.field) & ~momenta
-        functions = sum(1 << g.index for g in present if g.args and g.head not in ("cos", "sin", "cosh", "sinh"))
-        masks = [momenta, constants, functions, constants | functions]
-        masks += [everything] * (count <= 4 and not element.den.is_constant())
-        masks += [1 << g.index for g in present if 2 < count <= 10 and not (momenta and 1 << g.index & ~constants)]
-        for mask in dict.fromkeys(masks):
-            if mask and (len(parts := grouped(element, mask)) < count or not element.den.is_constant()):
+        constants = everything - varying_generators(self.field) - momenta
+        functions = self.field.subset(g for g in present if g.args and not (g.kind.is_circular or g.kind.is_hyperbolic))
+        choices = [momenta, constants, functions, constants | functions]
+        choices += [everything] * (count <= 4 and not element.den.is_constant())
+        choices += [self.field.subset([g]) for g in present if 2 < count <= 10 and (g in constants or not momenta)]
+        for letters in dict.fromkeys(choices):
+            if letters and (len(parts := grouped(element, letters)) < count or not element.den.is_constant()):
                 yield parts
         if not element.denominator().is_constant() and not momenta and element.den.number_of_terms() > 1:
             yield partial_fractions(element, self.letters.factors(element.denominator())[1])
@@ -182,7 +187,7 @@ class Writer:
         field, letters, best = self.field, self.letters, polynomial.fraction()[0]
         for cosine, sine in letters.sines(polynomial):
             c, s = field.variables[cosine.index], field.variables[sine.index]
-            square = 1 + s**2 if cosine.head == "cosh" else 1 - s**2
+            square = 1 + s**2 if cosine.kind.is_hyperbolic else 1 - s**2
             other = sum(best.coefficient({c: k}) * c ** (k % 2) * square ** (k // 2) for k in range(best.degree(c) + 1))
             best = min(best, other, key=lambda p: p.number_of_terms())
         terms = []
@@ -193,7 +198,7 @@ class Writer:
         return self.arranged(terms)
 
     def _with_one_exponential(self, term: Term) -> Term:
-        places = [k for k, arg in enumerate(term.args) if base_and_exponent(arg)[0].head == "exp"]
+        places = [k for k, arg in enumerate(term.args) if base_and_exponent(arg)[0].kind.is_exponential]
         if term.head != "mul" or len(places) < 2:
             return term
         pairs = (base_and_exponent(term.args[k]) for k in places)
@@ -204,7 +209,7 @@ class Writer:
     def _generator(self, index: int) -> Term:
         if index not in self._generators:
             g = self.field.generators[index]
-            if g.head == "pow" and g.relation:
+            if g.is_radical:
                 (outside, inside), order = self.radicand(g), len(g.relation)
                 term = product([_root_of_number(outside, order), power(inside, Fraction(1, order))])
             else:
@@ -243,7 +248,7 @@ class Writer:
             return
         if len(parts) == 1 == parts[0][1] and terms_in(parts[0][0]) > 1 and self.letters.is_long(element):
             return  # the quotients of decimals are longer than they are
-        sums = [(f, e) for f, e in parts if f.dependencies() & self.momenta]
+        sums = [(f, e) for f, e in parts if f.depends_on(self.momenta)]
         if (
             depth
             and len(sums) == 1 == sums[0][1]
@@ -269,7 +274,7 @@ class Writer:
                     yield product([self(element / inner**exponent, depth - 1), power(self(inner, 0), exponent)])
         # A power of a sum of momenta often reads better with the denominator inside.
         for factor, exponent in parts if depth and not element.den.is_constant() else ():
-            if exponent > 1 and terms_in(factor) > 1 and factor.dependencies() & self.momenta:
+            if exponent > 1 and terms_in(factor) > 1 and factor.depends_on(self.momenta):
                 weights = split_monomials(factor.fraction()[0], self.field, self.momenta)
                 inner = factor / self.field.polynomial(weights[min(weights)])
                 yield product([self(element / inner**exponent, depth - 1), power(self(inner, depth - 1), exponent)])
@@ -277,7 +282,7 @@ class Writer:
     def _multiple_angles(self, element: Element, depth: int) -> Iterator[Term]:
         """Forms with the square of ``cos(k*x)`` or ``sin(k*x)`` as a denominator."""
         den = element.fraction()[1]
-        for g in (cosine for cosine, _ in self.letters.sines(element.denominator()) if cosine.head == "cos"):
+        for g in (cosine for cosine, _ in self.letters.sines(element.denominator()) if cosine.kind.is_circular):
             c = self.field.element(g)
             previous, current = self.field.one, c
             for k in range(2, den.degree(self.field.variables[g.index]) // 2 + 1):
@@ -290,7 +295,7 @@ class Writer:
     def _half_angles(self, element: Element, depth: int) -> Iterator[Term]:
         """Forms with ``sin(x/2)``, which a field that began with ``x`` holds as ``sin(x)*cos(x/2)/(1 + cos(x))``."""
         for g in element.generators():
-            if g.head == "cos" and len(g.relation or ()) == 2 and not element.coefficients(g)[0]:
+            if type(g.kind) is Cosine and len(g.relation or ()) == 2 and not element.coefficients(g)[0]:
                 sine = Term("sin", (self(g.args[0]),))
                 yield product([self(element / to_element(self.field, sine), depth), sine])
 
@@ -310,7 +315,7 @@ class Writer:
 
 
 def _is_exponential(element: Element) -> bool:
-    return terms_in(element) == 1 and all(g.head == "exp" for g in element.generators())
+    return terms_in(element) == 1 and all(g.kind.is_exponential for g in element.generators())
 
 
 def _root_of_number(value: Any, order: int) -> Term:

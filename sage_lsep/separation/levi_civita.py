@@ -34,13 +34,19 @@ def defects(system: System) -> Iterator[Element]:
 
 def _jet(f: Element, x: Element, y: Element) -> list[Any]:
     """Balls around ``f, f_x, f_y, f_xy`` at the base point. The quotient rule is applied to numbers, not formulas."""
-    point = base_point(f.field)
-    top, (d, d_x, d_y, d_xy) = (
-        list(map(point, (g, slope := g.diff(x), g.diff(y), slope.diff(y)))) for g in (f.numerator(), f.denominator())
-    )
-    value = top[0] / d
-    f_x, f_y = (top[1] - value * d_x) / d, (top[2] - value * d_y) / d
-    return [value, f_x, f_y, (top[3] - f_x * d_y - f_y * d_x - value * d_xy) / d]
+
+    def of_polynomial(g: Element) -> list[Any]:
+        return list(map(base_point(f.field), (g, slope := g.diff(x), g.diff(y), slope.diff(y))))
+
+    core, divisors = f.parts()
+    jet = of_polynomial(core.numerator())
+    for divisor, exponent in ((core.denominator(), 1), *divisors):
+        d, d_x, d_y, d_xy = of_polynomial(divisor)
+        for _ in range(exponent):
+            value = jet[0] / d
+            f_x, f_y = (jet[1] - value * d_x) / d, (jet[2] - value * d_y) / d
+            jet = [value, f_x, f_y, (jet[3] - f_x * d_y - f_y * d_x - value * d_xy) / d]
+    return jet
 
 
 def fails_at_a_point(coordinates: Vector, weights: Vector, potentials: Sequence[Vector]) -> bool:

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable
 
 from ..field.elements import Element, Field
-from ..field.evaluation.domain import domain_point
+from ..field.evaluation.domain import kept_domain_point
 from ..field.evaluation.samples import Point, base_point
 from ..field.evaluation.signs import open_condition
+from ..field.kinds.table import on_elements
 from ..field.linear import Vector
 
-TRIES_FOR_A_REAL_REGION = 120
+TRIES_FOR_A_REAL_REGION = 120  # some webs of Minkowski space cover a few hundredths of the points
 
 
 def real_point(field: Field, is_real: Callable[[Point], bool]) -> Point | None:
@@ -16,12 +17,9 @@ def real_point(field: Field, is_real: Callable[[Point], bool]) -> Point | None:
     if is_real(base_point(field)):
         return base_point(field)
     # Many tensors are tried at the same points, and in a narrow domain each point is costly.
-    known = field.memo.setdefault("points for real regions", {})
     for seed in range(TRIES_FOR_A_REAL_REGION):
-        if seed not in known:
-            known[seed] = domain_point(field, seed)
-        if known[seed] is not None and is_real(known[seed]):
-            return known[seed]
+        if (point := kept_domain_point(field, seed)) is not None and is_real(point):
+            return point
     return None
 
 
@@ -30,16 +28,10 @@ def real_where(elements: Iterable[Element], with_roots: bool = True) -> Vector:
 
     Without ``with_roots``, roots and inverse sines count only if their arguments are constant.
     """
-    elements, mask = list(elements), 0
-    for element in elements:
-        mask |= element.dependencies()
-    arguments = []
-    for generator in elements[0].field.in_mask(mask) if elements else ():
-        counts = with_roots or all(argument.is_constant() for argument in generator.args)
-        if generator.head == "log" or (generator.head == "pow" and counts):
-            arguments.append(generator.args[0])
-        elif generator.head in ("arcsin", "arccos") and counts:
-            arguments.append(1 - generator.args[0] ** 2)
+    elements, arguments = list(elements), list[Element]()
+    for g in elements[0].field.support(elements) if elements else ():
+        if with_roots or g.is_constant() or not (g.is_power or g.kind.is_angle):
+            arguments += g.kind.positive_parts(on_elements(g.field), *g.args)
     return arguments
 
 

@@ -8,9 +8,11 @@ from ...field import polynomials
 from ...field.convert import Substitution
 from ...field.elements import Element
 from ...field.evaluation.signs import sign
+from ...field.generators import ALL_GENERATORS
+from ...field.kinds.angles import Arccosine, PolarAngle
 from ...field.kinds.radicals import power, sqrt
 from ...field.linear import Vector, grouped, primitive_factor
-from ...field.terms import ANGLES, Term, number
+from ...field.terms import Term, number
 from ..formula import base_and_exponent, plus_first, product, quotient, summands, total
 from ..measure import length
 from ..names import numbered
@@ -60,11 +62,12 @@ def _is_round(sheet: Sheet, radicand: Element) -> bool:
 
 
 def _kind(sheet: Sheet, value: Element) -> str:
-    varying = [g for g in value.generators() if g.mask & sheet.field.varying_mask]
+    varying = [g for g in value.generators() if not g.is_constant()]
     last = varying[-1]
-    if last.head in ANGLES and len(varying) == 1:
-        return "polar angle" if last.head == "arccos" else "azimuth"
-    is_root = last.head == "pow" and len(varying) == 1 and (value / sheet.field.element(last)).is_constant()
+    if last.kind.is_angle and len(varying) == 1:
+        return "polar angle" if isinstance(last.kind, Arccosine) else "azimuth"
+    is_root = last.is_power and len(varying) == 1 and (value / last.element()).is_constant()
+    is_root = is_root and not any(g.is_radical and not g.is_constant() for g in last.args[0].generators())
     if is_root and (
         not sheet.formulas.name.startswith(("Staeckel", "non-orthogonal")) or _is_round(sheet, last.args[0])
     ):
@@ -79,14 +82,14 @@ def _scale(sheet: Sheet, writer: Writer, axis: Axis, kind: str, poles: Vector | 
     """Make a distance stand alone, as in ``r + z``, or put two poles at 1 and -1, or else clear the constants."""
     field, value = sheet.field, axis.value
     if kind in ("azimuth", "polar angle"):
-        angle = next(g for g in reversed(value.generators()) if g.head in ANGLES)
+        angle = next(g for g in reversed(value.generators()) if g.kind.is_angle)
         ratio = field.element(angle) / value
         return ratio if ratio.is_constant() and not confocal.solved(axis).depends_on(axis.symbol) else field.one
-    if any(g.head == "ordered_root" for g in value.generators()):
+    if any(map(confocal.is_ordered_root, value.generators())):
         return field.one
     if poles and len(poles) == 2 and not poles[0] + poles[1] and kind == "other":
         return 1 / (poles[0] * writer.letters.leading(poles[0])[1].sign())
-    radicals = [g for g in value.generators() if g.head == "pow" and g.relation and g.mask & field.varying_mask]
+    radicals = [g for g in value.generators() if g.is_radical and not g.is_constant()]
     if len(radicals) == 1 and len(ends := value.coefficients(radicals[0])) == 2 and ends[1].is_constant():
         outside = field.number(writer.radicand(radicals[0])[0])
         return 1 / (ends[1] * power(outside, radicals[0].args[1].rational()))
@@ -125,7 +128,7 @@ def _names(sheet: Sheet, kind: str, count: int) -> list[str]:
 def _as_roots(sheet: Sheet, writer: Writer, group: list[Axis], polynomial: Vector, is_changed: bool) -> Roots | None:
     first, field = group[0], sheet.field
     poles = confocal.poles(sheet, writer, first) or []
-    is_implicit = any(g.head == "ordered_root" for g in first.value.generators())
+    is_implicit = any(map(confocal.is_ordered_root, first.value.generators()))
     if not is_implicit and len(poles) < 2 and first.value.size() <= 12:
         return None
     scale, shift = confocal.best_change(writer, polynomial, poles) if poles and is_changed else (field.one, field.zero)
@@ -169,18 +172,18 @@ def choose_coordinates(sheet: Sheet, is_changed: bool) -> list[Roots]:
 def coordinate_term(writer: Writer, value: Element) -> Term:
     """Return a coordinate. A factor that is proved positive is taken out of both sides of an angle."""
     last = value.generators()[-1]
-    if last.head == "arctan2" and value == value.field.element(last) and all(last.args):
+    if isinstance(last.kind, PolarAngle) and value == value.field.element(last) and all(last.args):
         ratio = last.args[0] / last.args[1]
         sides = [ratio.numerator(), ratio.denominator()]
         if sum(side.size() for side in sides) < sum(arg.size() for arg in last.args):
             factor = primitive_factor(sides)
             if known := sign(last.args[0] / (sides[0] * factor)):
-                return Term("arctan2", tuple(writer(side * factor * known) for side in sides))
+                return Term(last.head, tuple(writer(side * factor * known) for side in sides))
     term = writer(value)
-    if not any(g.head == "pow" and g.mask & value.field.varying_mask for g in value.generators()):
+    if not any(g.is_power and not g.is_constant() for g in value.generators()):
         return term
     # Books put a distance first, and one factor before a sum of distances.
-    expanded = writer.sum_of(grouped(value, -1), 0)
+    expanded = writer.sum_of(grouped(value, ALL_GENERATORS), 0)
     term = expanded if value.den.is_constant() and length(expanded) <= 1.2 * length(term) else term
     parts = [quotient(part) for part in summands(expanded)]
     is_root = [any(base_and_exponent(f)[1].denominator > 1 and f.symbols() for f in part.above) for part in parts]

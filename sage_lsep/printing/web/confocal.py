@@ -6,6 +6,8 @@ from ...field import polynomials
 from ...field.convert import Substitution
 from ...field.elements import Element, Generator
 from ...field.evaluation.samples import base_point
+from ...field.generators import ALL_GENERATORS
+from ...field.kinds.powers import Root
 from ...field.linear import Vector, common_denominator, grouped
 from ...field.terms import Term, number
 from ..formula import Relation, is_negative, power, summands, total
@@ -35,14 +37,19 @@ def poles(sheet: Sheet, writer: Writer, axis: Axis) -> Vector | None:
     return [-low / high for low, high in lines]
 
 
+def is_ordered_root(generator: Generator) -> bool:
+    """Tell whether a generator is a root of a polynomial that is not written with radicals."""
+    return isinstance(generator.kind, Root)
+
+
 def new_roots(sheet: Sheet, value: Element) -> list[Generator]:
     """Return the varying radicals and implicit roots in ``value`` that H does not hold."""
-    roots = (g for g in value.generators() if g.head in ("pow", "ordered_root") and g.relation)
-    return [g for g in roots if g.index >= sheet.typed_generators and g.mask & sheet.field.varying_mask]
+    roots = (g for g in value.generators() if g.is_radical or is_ordered_root(g))
+    return [g for g in roots if g.index >= sheet.typed_generators and not g.is_constant()]
 
 
 def _have_one_equation(first: Axis, other: Axis) -> bool:
-    if any(g.args and g.mask & axis.symbol.mask for axis in (first, other) for g in axis.equation.generators()):
+    if any(g.args and g.depends_on(axis.symbol) for axis in (first, other) for g in axis.equation.generators()):
         return False
     return Substitution([(other.symbol, first.symbol), (other.momentum, first.momentum)])(solved(other)) == solved(
         first
@@ -53,7 +60,7 @@ def _polynomial(sheet: Sheet, group: Sequence[Axis]) -> Vector | None:
     """The monic polynomial whose roots are exactly these coordinates, if it is free of their radicals."""
     field = sheet.field
     tops = [new_roots(sheet, axis.value)[-1] for axis in group]
-    if all(g.head == "ordered_root" for g in tops):
+    if all(map(is_ordered_root, tops)):
         if any(g.args[1:] != tops[0].args[1:] for g in tops) or len(tops[0].args) != len(group) + 2:
             return None
         lines = [axis.value.coefficients(g) for axis, g in zip(group, tops)]
@@ -63,7 +70,7 @@ def _polynomial(sheet: Sheet, group: Sequence[Axis]) -> Vector | None:
         z = polynomials.unknown(field)
         whole = polynomials.value(list(tops[0].args[1:]), (z - lines[0][0]) / lines[0][1])
         found = polynomials.monic(polynomials.from_element(whole))
-    elif any(g.head == "ordered_root" for g in tops):
+    elif any(map(is_ordered_root, tops)):
         return None
     else:
         found = polynomials.from_element(field.product(polynomials.unknown(field) - axis.value for axis in group))
@@ -103,7 +110,7 @@ def best_change(writer: Writer, polynomial: Vector, points: Vector) -> tuple[Ele
     changes = []
     for scale in (sign * scale for scale in scales for sign in (1, -1)):
         scaled = [e * scale for e in points]
-        shifts = [field.zero, *(-term for e in scaled if e for term in grouped(e, -1))]
+        shifts = [field.zero, *(-term for e in scaled if e for term in grouped(e, ALL_GENERATORS))]
         weight = sum(_size(residue * scale ** (len(polynomial) - len(points))) for residue in residues)
         for shift in (shift for k, shift in enumerate(shifts) if shift not in shifts[:k]):
             terms = [writer(e + shift, 1) for e in scaled]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...field.calculus import gradient
 from ...field.convert import Substitution
 from ...field.elements import Element
-from ...field.linear import Vector, apply, dot, grouped, split_monomials, varying_generators
+from ...field.linear import Vector, apply, by_monomials, dot, grouped, split_monomials, varying_generators
 from ...field.terms import rational
 from ...geometry.space import signature
 from ..formula import is_negative, quotient, summands
@@ -17,8 +17,8 @@ from .confocal import solved
 from .sheet import Axis, Constant, Sheet, coefficient, degree, name_of
 from .squares import completing_shift
 
-MOST_SHIFTS = 12
-FEW_TERMS = 40
+MOST_SHIFTS = 12  # each is tried by writing out all equations
+FEW_TERMS = 40  # a longer integral is not written in the user's sums
 INTEGRAL_WEIGHT = 0.1  # an integral's guessed length is several times its printed one
 
 
@@ -41,12 +41,9 @@ def momentum_of(sheet: Sheet, axis: Axis) -> Element | None:
 def _primitive(writer: IntegralWriter, polynomial: Element) -> Element:
     """The constant that clears the coefficients of a polynomial in the momenta, as seen from the centre."""
     q = writer.system.space.coordinates
-    if writer.arms != q and not any(g.args and g.mask & writer.field.varying_mask for g in polynomial.generators()):
+    if writer.arms != q and not any(g.args and not g.is_constant() for g in polynomial.generators()):
         polynomial = Substitution([(x, x * 2 - arm) for x, arm in zip(q, writer.arms)])(polynomial)
-    field, (num, den) = polynomial.field, polynomial.fraction()
-    return writer.letters.primitive(
-        [field.quotient(c, den, -1) for c in split_monomials(num, field, writer.momenta).values()]
-    )
+    return writer.letters.primitive(list(by_monomials(polynomial, writer.momenta).values()))
 
 
 def _front(writer: IntegralWriter, polynomial: Element) -> Element:
@@ -64,12 +61,8 @@ def use_cyclic_momenta(sheet: Sheet) -> None:
     for axis in cyclic:
         equation = solved(axis)
         free = [c for c in sheet.constants if c.integral and not c.is_linear and degree(equation, c.symbol) == 1]
-        free = [
-            c
-            for c in free
-            if not coefficient(equation, c.symbol).dependencies()
-            & (writer.momenta | sum(c.symbol.mask for c in sheet.constants))
-        ]
+        letters = writer.momenta | sheet.field.support(c.symbol for c in sheet.constants)
+        free = [c for c in free if not coefficient(equation, c.symbol).depends_on(letters)]
         if not free or (momentum := momentum_of(sheet, axis)) is None:
             continue
         old, scale = free[-1], _primitive(writer, by_degree(momentum, writer.momenta)[0])
@@ -120,7 +113,7 @@ def _sign(sheet: Sheet, writer: IntegralWriter, top: Element, weights: Vector) -
     if len(signs) == 1 and not is_runge_lenz:
         return signs.pop()
     weight = weights[0 if is_runge_lenz else -1]
-    return -1 if not weight.dependencies() & writer.momenta and sheet.point.sign(weight) > 0 else 1
+    return -1 if not weight.depends_on(writer.momenta) and sheet.point.sign(weight) > 0 else 1
 
 
 def _complexity(sheet: Sheet, axis: Axis) -> tuple[int, ...]:
@@ -158,12 +151,12 @@ def _rescale(sheet: Sheet, writer: IntegralWriter, constant: Constant, axes: lis
 def _shifts(sheet: Sheet, constant: Constant, ratios: Vector) -> Iterator[Element]:
     """Multiples of the other constants, and of 1, whose addition cancels a term of an equation."""
     field, varying = sheet.field, varying_generators(sheet.field)
-    mask = sum(c.symbol.mask for c in sheet.constants)
+    letters = field.support(c.symbol for c in sheet.constants)
     for ratio in ratios:
-        for part in grouped(ratio - constant.symbol, mask):
+        for part in grouped(ratio - constant.symbol, letters):
             above, below = (split_monomials(side, field, varying) for side in part.fraction())
             for monomial in (key for key in above if key in below):
-                shift = field.quotient(above[monomial], below[monomial], -1)
+                shift = field.quotient(above[monomial], below[monomial])
                 if shift.den.number_of_terms() == 1:
                     yield shift
 
@@ -237,8 +230,8 @@ def choose_constants(sheet: Sheet) -> IntegralWriter:
     others = [c for c in sheet.constants if c.integral is not None and not c.is_linear]
     _rename(sheet, others, ("K", "C", "I"))
     writer = sheet.writer()
-    mask = writer.letters.levels | writer.momenta
-    plain = [c for c in others if not any(a.equation.diff(c.symbol).dependencies() & mask for a in sheet.axes)]
+    letters = writer.letters.levels | writer.momenta
+    plain = [c for c in others if not any(a.equation.diff(c.symbol).depends_on(letters) for a in sheet.axes)]
     for constant in plain if sheet.formulas.energy is not None else ():
         _shorten_on_level(sheet, constant)
     for step in (_shift, _rescale):

@@ -15,14 +15,14 @@ from .confocal import solved
 from .constants import momentum_of
 from .sheet import Axis, Constant, Sheet, coefficient, degree, name_of
 
-LARGEST_MOMENTUM = 30
+LARGEST_MOMENTUM = 30  # in terms; the square of a longer one is no shorter than the integral itself
 
 
 def _multiples(sheet: Sheet, writer: Writer, axis: Axis) -> Iterator[Element]:
     """Factors for the solved equation, the preferred first. Partners share one rule, so that they look alike."""
     field, equation = sheet.field, solved(axis)
     weights = [-weight for h in sheet.levels() if (weight := coefficient(equation, h))]
-    if not weights or any(weight.dependencies() & writer.momenta for weight in weights):
+    if not weights or any(weight.depends_on(writer.momenta) for weight in weights):
         yield field.polynomial(common_denominator([equation], field)) if weights or axis.partners else field.one
         return
     if axis.partners:
@@ -45,12 +45,12 @@ def _multiples(sheet: Sheet, writer: Writer, axis: Axis) -> Iterator[Element]:
 
 def _sides(sheet: Sheet, writer: Writer, axis: Axis, equation: Element) -> Relation:
     """The constants stand on the right, but for those with a pole."""
-    levels = sum(h.mask for h in sheet.levels())
-    terms = [part for part in grouped(equation, levels) if part.dependencies() & levels]
+    levels = sheet.field.support(sheet.levels())
+    terms = [part for part in grouped(equation, levels) if part.depends_on(levels)]
     right = [part for part in terms if part.denominator().is_constant()] or terms
     rest = equation - sheet.field.sum(terms)
     still = coefficient(rest, axis.momentum, 0)
-    moving = writer.sum_of(grouped(rest - still, axis.momentum.mask), DEPTH)
+    moving = writer.sum_of(grouped(rest - still, axis.momentum.support()), DEPTH)
     poles = [part for part in terms if part not in right]
     if not terms and (degree(equation, axis.momentum) == 1 or not is_negative(writer(-still))):
         return Relation(moving, "=", writer(-still))
@@ -114,7 +114,7 @@ def from_equation(
     forms = []
     for axis in axes:
         weight = axis.equation.diff(constant.symbol)
-        is_plain = weight and not weight.dependencies() & (writer.momenta | writer.letters.levels)
+        is_plain = weight and not weight.depends_on(writer.momenta | writer.letters.levels)
         if not is_plain or axis.is_shared or any(map(axis.equation.depends_on, unknown)):
             continue
         if (momentum := momentum_of(sheet, axis)) is not None and momentum.size() <= LARGEST_MOMENTUM:

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
+from ...field.generators import ALL_GENERATORS
 from ...field.linear import coordinates_in, dot
 from ...field.terms import Term, number
 from ...reading.natural import build_system
@@ -38,7 +39,7 @@ def dilated(source: Source, formulas: Formulas, free: FreeLength) -> Formulas | 
     field, q, p, energy = system.space.field, system.space.coordinates, system.momenta, hamiltonian_of(system)
     target = energy * 2 + dot(q, [energy.diff(x) for x in q]) - dot(p, [energy.diff(x) for x in p])
     slopes = [[field.symbol(a) * energy.diff(field.symbol(a))] for a in parameters]
-    weights = coordinates_in([target], slopes, -1) if target and slopes else None if target else []
+    weights = coordinates_in([target], slopes, ALL_GENERATORS) if target and slopes else None if target else []
     if weights is None or not all(w.is_rational() and w.rational().is_integer() for w in weights):
         return None
     exponents = {a: int(w.rational()) for a, w in zip(parameters, weights)} | {formulas.variables[2][0]: 2}

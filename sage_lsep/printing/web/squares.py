@@ -4,6 +4,7 @@ import itertools
 
 from ...field.convert import Substitution
 from ...field.elements import Element
+from ...field.generators import GeneratorSet
 from ...field.linear import Matrix, Vector, apply, coordinates_in, dot, grouped
 
 
@@ -37,15 +38,15 @@ def _completion(matrices: list[Matrix], size: int) -> Matrix | None:
     return [[c[min(i, j), max(i, j)] for j in range(size)] for i in range(size)]
 
 
-def completing_shift(functions: Vector, momenta: Vector, levels: int) -> Element | None:
+def completing_shift(functions: Vector, momenta: Vector, levels: GeneratorSet) -> Element | None:
     """Return a constant polynomial in ``momenta`` whose subtraction leaves a square in each function, if one is found.
 
-    The terms that hold a generator of the mask ``levels`` are left aside.
+    The terms that hold one of the ``levels`` are left aside.
     """
     field = functions[0].field
     if not momenta or any(f.denominator().depends_on(c) for f in functions for c in momenta):
         return None
-    rests = (field.sum(part for part in grouped(f, levels) if not part.dependencies() & levels) for f in functions)
+    rests = (field.sum(part for part in grouped(f, levels) if not part.depends_on(levels)) for f in functions)
     matrices = [_matrix(rest, momenta) for rest in rests]
     if any(entry.depends_on(c) for m in matrices for row in m for entry in row for c in momenta):
         return None

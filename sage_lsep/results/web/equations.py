@@ -10,6 +10,7 @@ from ...field.terms import Term, build_sage, difference, from_sage, to_sage
 from ...runtime.control import exclusive, time_limit
 from ...runtime.sage import Expression
 from ...separation.abbreviations import written_out
+from ...separation.constant_curvature.features import signed_squares
 from ...separation.quadratics import Quadratic, quadratics
 from ...separation.webs import ExactWeb
 from ..context import Context, to_matrix
@@ -288,7 +289,10 @@ class WebEquations(Result):
         found = self._find().features()
 
         def point(entries: Sequence[Any]) -> tuple[Any, ...]:
-            return tuple(map(to_expression, entries))
+            return tuple(
+                to_expression(c) if c.is_constant() else sum(s * to_expression(f).sqrt() for s, f in signed_squares(c))
+                for c in entries
+            )
 
         return {
             "centre": found.centre and point(found.centre),

@@ -18,6 +18,7 @@ from ...field.linear import (
     coordinates_in,
     dot,
     flatten,
+    grouped,
     independent,
     inverse,
     multiply,
@@ -45,8 +46,20 @@ class Features:
 
     def conditions(self) -> Vector:
         """Return what must be positive for these formulas to hold. For other signs the foci lie on another axis."""
-        radicands = real_where([*flatten([*self.axes, *self.foci]), *self.focal_distances])
-        return open_conditions([*radicands, *self.focal_distances])
+        entries = [*flatten([*self.axes, *self.foci]), *self.focal_distances]
+        squares = [square for entry in entries if not entry.is_constant() for _, square in signed_squares(entry)]
+        radicands = [*real_where(filter(Element.is_constant, entries)), *squares]
+        return open_conditions(filter(Element.is_constant, [*radicands, *self.focal_distances]))
+
+
+def signed_squares(constant: Element) -> list[tuple[int, Element]]:
+    """Return the sign and the square of each term of a constant whose normal form holds the coordinates.
+
+    A product of the user's radicals can be a constant's root, and the field then writes that root with them.
+    """
+    field = constant.field
+    terms = grouped(constant, field.subset(g for g in constant.generators() if g.is_radical and not g.is_constant()))
+    return [(base_point(field).sign(term), term**2) for term in terms]
 
 
 def features(tree: Tree) -> Features:

@@ -14,6 +14,7 @@ from ...field.elements import Element
 from ...field.evaluation.samples import base_point
 from ...field.kinds import transcendental
 from ...field.kinds.radicals import positive_here, sqrt
+from ...field.kinds.table import Kind
 from ...field.linear import Vector, coordinates_in, dot, relations
 from ...runtime.errors import UndecidedError
 from ..orthogonal.splitting import proportional_to_root
@@ -87,13 +88,13 @@ def _invertible_functions(x: Element) -> Iterator[tuple[Element, Undo]]:
     """Functions of ``x`` that charts are built on, each with the way back from ``a/b`` for ``b > 0``."""
     yield x, lambda a, b: a / b
     yield x**2, lambda a, b: sqrt(a / b) * base_point(x.field).sign(x)
-    for g in [g for g in x.field.generators if g.head in ("cos", "cosh", "exp") and g.args[0].depends_on(x)]:
+    for g in [g for g in x.field.generators if (g.is_cosine or g.kind.is_exponential) and g.depends_on(x)]:
         argument = g.args[0]
         if (argument / x).is_constant():
-            if g.head == "cos":
+            if g.kind.is_circular:
                 cosine, sine = transcendental.cos_sin(argument)
                 yield sine / cosine, partial(_from_tangent, argument, x)
-            yield x.field.element(g) ** 2, partial(_from_square, g.head, argument, x)
+            yield g.element() ** 2, partial(_from_square, g.kind, argument, x)
 
 
 def _on_branch(angle: Element, argument: Element, x: Element) -> Element:
@@ -107,11 +108,11 @@ def _from_tangent(argument: Element, x: Element, a: Element, b: Element) -> Elem
     return _on_branch(transcendental.angle("arctan2", [a * side, b * side]), argument, x)
 
 
-def _from_square(head: str, argument: Element, x: Element, a: Element, b: Element) -> Element:
+def _from_square(kind: Kind, argument: Element, x: Element, a: Element, b: Element) -> Element:
     point, root = base_point(x.field), sqrt(a / b)
-    if head == "cos":
+    if kind.is_circular:
         cosine, sine = transcendental.cos_sin(argument)
         return _on_branch(transcendental.angle("arccos", [root * point.sign(cosine)]) * point.sign(sine), argument, x)
-    if head == "cosh":
+    if kind.is_hyperbolic:
         return transcendental.log(root + sqrt(a / b - 1)) * x / positive_here(argument)
     return transcendental.log(root) * x / argument

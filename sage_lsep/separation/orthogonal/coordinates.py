@@ -18,7 +18,7 @@ from .factor import Factor
 from .level_sets import with_same_level_sets
 from .splitting import Splitting
 
-LONG_FACTOR = 4
+LONG_FACTOR = 4  # a common factor that makes an angle's sides this much longer is a leftover of a denominator
 
 
 def on_base(splitting: Splitting, eigenvalue: Element) -> Iterator[Element]:
@@ -55,7 +55,7 @@ def _classical(splitting: Splitting, model: Model, form: Matrix, eigenvalue: Ele
 
 def _multiples(shifted: Element, in_units_of_length: Element) -> Iterator[Element]:
     """Multiples of an eigenvalue that may be squares, as ``((r1 + r2)/2)^2`` is for two foci."""
-    radicals = [g for g in shifted.generators() if g.head == "pow" and g.mask & shifted.field.varying_mask]
+    radicals = [g for g in shifted.generators() if g.is_power and not g.is_constant()]
     if radicals and (rational_part := shifted.coefficients(radicals[-1])[0]):
         yield positive_here(shifted * (radicals[-1].relation[0].num.lc() / rational_part.num.lc() / 2))
     yield from (positive_here(in_units_of_length), shifted, shifted / 2)

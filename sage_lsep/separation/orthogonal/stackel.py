@@ -25,7 +25,7 @@ from .coordinates import on_base, on_curve
 from .factor import Factor
 from .splitting import Splitting, Tree
 
-LONG_FORCE = 150
+LONG_FORCE = 150  # in terms; past this, Liouville's formula beats integrating the force
 
 
 @dataclass
@@ -39,8 +39,8 @@ class Equation:
 
     def is_rational(self) -> bool:
         """Tell whether no function of the coordinate appears, whose branch could differ from root to root."""
-        mask = self.coordinate.symbol.mask
-        return not any(g.args and g.mask & mask for e in (self.potential, *self.row.values()) for g in e.generators())
+        functions = (g for e in (self.potential, *self.row.values()) for g in e.generators() if g.args)
+        return not any(g.depends_on(self.coordinate.symbol) for g in functions)
 
     def renamed(self, coordinate: Coordinate) -> "Equation":
         """Return the same equation for another root of the same irreducible polynomial."""
@@ -73,7 +73,7 @@ class Node:
 def _fibre_potential(fibre: Factor, warp: Element, outer: Vector) -> Vector:
     """Integrate a fibre's forces. Where whole terms of the outer potential give the result, keep their constant."""
     field, q = fibre.field, fibre.coordinates
-    constants = ~varying_generators(field)
+    constants = field.subset(field.generators) - varying_generators(field)
     pieces = [warp * piece for term in outer for piece in grouped(term, constants)]
     own = [piece for piece in pieces if pull(slope := gradient(piece, q), fibre.projector) == slope]
     slope = gradient(field.sum(own), q)
