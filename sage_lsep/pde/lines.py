@@ -96,7 +96,7 @@ class _Line:
             length = len(monomials) + margin
             is_new = len(monomials) > max((smaller for smaller in SIZES if smaller < size), default=0)
             is_long = size > LONGEST_WITH_ARBITRARY_FUNCTIONS and self.ansatz.system.is_arbitrary_in(self.x)
-            if not is_new or is_long or self.prolongation.operations(length) > operations:
+            if not is_new or is_long or not self.prolongation.is_within(operations, length):
                 return None
             stage(f"reading the solutions along a coordinate line (order {length})")
             table = self.series(monomials, length - 1)

@@ -1,6 +1,7 @@
 """The prolonged equations as ordinary ones along a coordinate line. They give long series in one variable cheaply."""
 
 import itertools
+import math
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,7 @@ from .series import Expansion, factorial, splits
 from .system import Derivative, Equation
 
 LARGEST_SYMBOL = 1200  # in derivatives of the top order; it is inverted as a dense matrix
+TERM_OPERATIONS = 600  # what one term of an exact derivative costs, in products of residues
 
 
 class Prolongation:
@@ -71,12 +73,15 @@ class Prolongation:
                     terms.append((row, pair, s.weight * factorial(monomial) // (factorial(own) * factorial(other))))
         return [f for _, f in functions.values()], numpy.array(list(pairs)).T, numpy.array(terms).T
 
-    def operations(self, length: int) -> float:
-        """Return the cost of series of this length on all lines."""
-        if self._all - self._low > LARGEST_SYMBOL:
-            return float("inf")
+    def is_within(self, operations: int, length: int) -> bool:
+        """Tell whether series of this length on all lines cost at most so many operations."""
+        lines, top = len(self.system.active), self._all - self._low
+        # The first derivatives are each about four times as long as the one before. Later ones grow more slowly.
+        terms = sum(c.size() for c in self.system.coefficients) * 4 ** min(self.order - 1, 2)
+        if top > LARGEST_SYMBOL or terms * math.comb(lines + self.order - 1, lines) * TERM_OPERATIONS > operations:
+            return False
         convolutions = self._entries[1].shape[1] * self.jets.dimension * length / 2
-        return (convolutions + (self._all - self._low) ** 2) * length * len(self.system.active)
+        return (convolutions + top**2) * length * lines <= operations
 
     def along(self, position: int, expansion: Expansion, length: int) -> Any:
         """Return the Taylor coefficients along one variable, by power, unknown and solution."""

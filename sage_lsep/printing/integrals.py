@@ -242,6 +242,10 @@ class IntegralWriter(Writer):
         for k in space.indices:
             parts, diagonal = top.coefficients(p[k].generators()[0]), space.cometric[k][k]
             found += [parts[degree] / (diagonal / 2) ** (degree // 2)] if len(parts) > degree and diagonal else []
+        if degree == 2 and element.size() > MOST_TERMS_IN_ROTATIONS:  # as for a metric of Kerr and Schild
+            pairs = [(i, j) for i, j in itertools.combinations(space.indices, 2) if space.cometric[i][j]]
+            pairs.sort(key=lambda pair: space.cometric[pair[0]][pair[1]].size())
+            found += [top.diff(p[i]).diff(p[j]) / space.cometric[i][j] for i, j in pairs[:2]]
         if degree == 2 and 1 < space.dimension <= 3:
             hessian = [top.diff(first).diff(second) for first in p for second in p]
             found.append(self.field.dot(flatten(space.metric), hessian) / (space.dimension - 1))

@@ -21,8 +21,6 @@ from .. import certify
 from ..storage import remembered
 from .polynomial_space import PolynomialSpace
 
-in_words = counted
-
 
 class FirstIntegrals(PolynomialSpace):
     r"""

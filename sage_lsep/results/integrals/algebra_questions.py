@@ -1,5 +1,0 @@
-"""The former name of ``PolynomialSpace``."""
-
-from .polynomial_space import PolynomialSpace
-
-AlgebraQuestions = PolynomialSpace
