@@ -286,6 +286,13 @@ def test_kirchhoff_gives_clebsch():
     )
 
 
+@pytest.mark.parametrize("weight, is_integrable", [("2", True), ("2.000001", False)])
+def test_sokolovs_case_as_it_is_printed(weight, is_integrable):
+    text = rf"H = \frac{{1}}{{2}}(M_1^2 + M_2^2 + 2M_3^2) + 2\alpha M_3\gamma_1 - {weight}\alpha^2\gamma_3^2"
+    body = PoissonSystem(text, "e(3)", "M_1, M_2, M_3, gamma_1, gamma_2, gamma_3")
+    assert body.first_integrals(4).is_integrable() == is_integrable
+
+
 def test_three_degrees_of_freedom_need_three_commuting_integrals():
     pairs = ", ".join(f"{{a{i}, b{i}}} = a{i}, {{b{i % 4 + 1}, a{i}}} = a{i}" for i in range(1, 5))
     toda = PoissonSystem("(b1^2 + b2^2 + b3^2 + b4^2)/2 + a1 + a2 + a3 + a4", pairs)

@@ -34,7 +34,7 @@ class WiderIntegrals(WiderResult):
 
         sage: from sage_lsep import NaturalHamiltonian
         sage: NaturalHamiltonian("p_x^2/2 + g*x", time="t").first_integrals(1).basis()
-        [g*t + p_x, 1/2*g*t^2 + p_x*t - x]
+        [g*t + p_x, g*t^2 + 2*p_x*t - 2*x]
     """
 
     _ordinary = FirstIntegrals
@@ -261,6 +261,9 @@ class WiderIntegrals(WiderResult):
                 *block,
             ]
         lines += where([Relation(left, "=", right) for left, right in self._summary.definitions], 1)
+        lines += [line("Take independent solutions of these equations.", indent=1)] * (
+            len(self._summary.definitions) > 1
+        )
         for invariant, left, right in self._summary.lewis:
             lines += [line("Lewis's invariant is one of the quadratic ones:", indent=1), line(invariant, indent=2)]
             lines.append(line("for any solution of ", Relation(left, "=", right), indent=2))
@@ -272,6 +275,8 @@ class WiderIntegrals(WiderResult):
             return [line(f"Integrability is undecided: {self._stop}.")] * (
                 self._kind != CASIMIRS and self.is_complete()
             )
+        if not summary.needed:
+            return [line("The bracket vanishes, so nothing moves.")]
         members = self._set(summary.commuting, list(map(symbol, self._named[0])), symbol(hamiltonian_name(source)))
         commuting = listed(total(product([term]) for term in summands(member)) for member in members)
         leaf = f" on a generic leaf, of dimension {2 * summary.needed}" * (not source.momenta)

@@ -74,7 +74,7 @@ class ConstrainedSeparation(OnConstraints):
             sage: from sage_lsep import NaturalHamiltonian
             sage: H = NaturalHamiltonian("(p_x^2 + p_y^2 + p_z^2)/2 + g*z", constraints="x^2 + y^2 + z^2 = 1")
             sage: H.separate().integrals()[1]
-            p_y*x - p_x*y
+            1/2*(p_y*x - p_x*y)^2
         """
         return self._lifted_integrals()
 
