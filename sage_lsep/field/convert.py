@@ -1,6 +1,6 @@
 """Terms become elements of the field; elements have their symbols replaced."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from ..runtime.control import checkpoint
@@ -9,7 +9,7 @@ from . import typed
 from .display import to_expression
 from .elements import Element, Field, Generator
 from .evaluation.samples import is_nonzero, set_base_point
-from .kinds.lattices import CoarseLatticeError
+from .kinds.lattices import CoarseLatticeError, LatticePlan
 from .linear import split_monomials
 from .terms import Term
 
@@ -33,19 +33,19 @@ def to_element(field: Field, term: Term, local: bool = True, values: Mapping[str
 
 def read_into_field(new_field: Callable[[], Field], read: Callable[[Field], Result]) -> Result:
     """Run ``read`` on a new field, again with finer lattices if it meets ``cos(x/2)`` after ``cos(x)``."""
-    divisors: dict[Hashable, int] = {}
+    plan = LatticePlan()
     while True:
         field = new_field()
-        field.lattice_divisors = divisors
+        field.lattice_plan = plan
         # The domain grows during the reading, so the points that prove a divisor nonzero are chosen at its end.
         unproved: list[Element] = []
         field.check_divisor = unproved.append
         try:
             result = read(field)
-        except CoarseLatticeError as error:
-            divisors[error.key] = divisors.get(error.key, 1) * error.divisor
+        except CoarseLatticeError:
+            continue
         else:
-            field.lattice_divisors, field.input_size = None, len(field.generators)
+            field.lattice_plan, field.input_size = None, len(field.generators)
             field.memo["generators of the input"] = field.input_size
             set_base_point(field, None)
             field.check_divisor = is_nonzero

@@ -10,21 +10,20 @@ put off: see ``unexpanded.py``, which this module calls back.
 from __future__ import annotations
 
 import importlib
-import itertools
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, Union
 
 from ..runtime.control import checkpoint
 from ..runtime.errors import UndecidedError
 from ..runtime.sage import QQ, PolynomialRing
 from .generators import Generator, GeneratorSet
+from .raw import cancelled, gcd, indices, product
 
 __all__ = ["Element", "Field", "Generator", "GeneratorSet"]
 
 State = TypeVar("State")
 Operand = Union["Element", int, Any]
 SPARE_GENERATORS = 12
-FEW_TERMS = 2
 
 
 class Field:
@@ -42,7 +41,7 @@ class Field:
         self.facts: list[Element] = []  # positive throughout the domain
         self.assumed: list[Element] = []  # taken as positive because they are at the base point
         self.memo: dict[str, Any] = {}
-        self.lattice_divisors: dict[Hashable, int] | None = None  # while the input is read: see ``read_into_field``
+        self.lattice_plan: Any = None  # while the input is read: see ``read_into_field``
         self.input_size: int | None = None  # once it is read: the number of generators that it brought
         self._states: dict[Any, Any] = {}
         self.check_divisor: Callable[[Element], object] = bool  # reading puts a proof here that it is not zero
@@ -170,7 +169,7 @@ class Field:
             mask = Element(self, num, den, -1).dependencies()
         if den is not self.unit:
             checkpoint()
-            num, den = _cancelled(num, den)
+            num, den = cancelled(num, den)
         return self.coprime_quotient(num, den, mask)
 
     def coprime_quotient(self, num: Any, den: Any, mask: int) -> Element:
@@ -199,24 +198,24 @@ class Field:
             (a_num, a_den), (b_num, b_den) = a.fraction(), b.fraction()
             mask |= a.mask | b.mask
             shared |= a.mask & b.mask
-            den = b_den if a_den is unit else a_den if b_den is unit else a_den * b_den
+            den = b_den if a_den is unit else a_den if b_den is unit else product(a_den, b_den)
             for group in groups:
                 if group[1] is den or group[1] == den:
-                    group[0] += a_num * b_num
+                    group[0] += product(a_num, b_num)
                     break
             else:
-                groups.append([a_num * b_num, den])
+                groups.append([product(a_num, b_num), den])
         if not groups:
             return self.zero
         checkpoint()
         num, den = groups[0]
         for other_num, other_den in groups[1:]:
             if den is unit or other_den is unit:
-                num, den = num * other_den + other_num * den, den * other_den
+                num, den = product(num, other_den) + product(other_num, den), den * other_den
             else:
-                common = den.gcd(other_den)
+                common = gcd(den, other_den)
                 cofactor = other_den // common
-                num, den = num * cofactor + other_num * (den // common), den * cofactor
+                num, den = product(num, cofactor) + product(other_num, den // common), product(den, cofactor)
         return self.quotient(self.reduce(num, shared), den, mask)
 
     def sum(self, elements: Iterable[Element]) -> Element:
@@ -279,8 +278,8 @@ class Element:
     def generators(self) -> list[Generator]:
         """Return the generators that appear in the normal form, oldest first."""
         if self._present is None:
-            indices = set() if not self.mask else {i for p in (self.num, self.den) if p for i in _indices(p)}
-            self._present = [self.field.generators[i] for i in sorted(indices)]
+            held = set() if not self.mask else {i for p in (self.num, self.den) if p for i in indices(p)}
+            self._present = [self.field.generators[i] for i in sorted(held)]
         return self._present
 
     def dependencies(self) -> int:
@@ -369,17 +368,17 @@ class Element:
             return self if self.num else other
         (a, b), (c, d), field = self.fraction(), other.fraction(), self.field
         if b is field.unit:
-            return Element(field, a + c if d is b else a * d + c, d, self.mask | other.mask)
+            return Element(field, a + c if d is b else product(a, d) + c, d, self.mask | other.mask)
         if d is field.unit:
-            return Element(field, a + c * b, b, self.mask | other.mask)
+            return Element(field, a + product(c, b), b, self.mask | other.mask)
         checkpoint()
-        common = b if b == d else b.gcd(d)
+        common = b if b == d else gcd(b, d)
         if common.is_constant():
-            return Element(field, a * d + c * b, b * d, self.mask | other.mask)
+            return Element(field, product(a, d) + product(c, b), product(b, d), self.mask | other.mask)
         # Only a factor that the denominators share can cancel.
         b, d = b // common, d // common
-        num, common = _cancelled(a * d + c * b, common)
-        return field.coprime_quotient(num, b * d * common, self.mask | other.mask)
+        num, common = cancelled(product(a, d) + product(c, b), common)
+        return field.coprime_quotient(num, product(product(b, d), common), self.mask | other.mask)
 
     def __sub__(self, other: Operand) -> Element:
         return self + -self._coerce(other)
@@ -398,10 +397,10 @@ class Element:
             return field.dot((self,), (other,))
         (a, b), (c, d) = self.fraction(), other.fraction()
         if b is d is field.unit:
-            return Element(field, a * c, b, self.mask | other.mask) if a and c else field.zero
+            return Element(field, product(a, c), b, self.mask | other.mask) if a and c else field.zero
         checkpoint()
-        (a, d), (c, b) = _cancelled(a, d), _cancelled(c, b)
-        return field.coprime_quotient(a * c, b * d, self.mask | other.mask)
+        (a, d), (c, b) = cancelled(a, d), cancelled(c, b)
+        return field.coprime_quotient(product(a, c), product(b, d), self.mask | other.mask)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -501,27 +500,13 @@ class Element:
             return top * Element(field, field.unit, den, self.mask)
         if type(top) is not Element or type(bottom) is not Element:
             return (top - self * bottom) * Element(field, field.unit, den, self.mask)
-        common = den.gcd(bottom.num)
+        common = gcd(den, bottom.num)
         reduced = Element(field, den // common, field.unit, self.mask)
         slope = Element(field, -(bottom.num // common), bottom.den, bottom.mask)
         total = field.dot((top, self.numerator()), (reduced, slope))
-        return field.quotient(total.num, total.den * den * reduced.num, total.mask)
+        return field.quotient(total.num, product(product(total.den, den), reduced.num), total.mask)
 
 
 def _unexpanded() -> Any:
     """That module needs factors and values, which are built on this one."""
     return importlib.import_module(".unexpanded", __package__)
-
-
-def _cancelled(num: Any, den: Any) -> tuple[Any, Any]:
-    if num.is_constant() or den.is_constant() or (common := num.gcd(den)).is_constant():
-        return num, den
-    return num // common, den // common
-
-
-def _indices(polynomial: Any) -> Iterable[int]:
-    if polynomial.is_constant():
-        return ()
-    if polynomial.number_of_terms() <= FEW_TERMS:
-        return (i for exponents in polynomial.exponents() for i in exponents.nonzero_positions())
-    return itertools.compress(itertools.count(), polynomial.degrees())

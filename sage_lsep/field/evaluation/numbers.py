@@ -1,21 +1,19 @@
 """Arrays of residues and of balls, behind one interface. A pivot is never zero, so each rank is a lower bound."""
 
-import sys
 from typing import Any
 
 import numpy
 
 from ...runtime.control import checkpoint
 from ...runtime.sage import GF, QQ, PolynomialRing, matrix
+from .elimination import reduced_echelon
 
-# Below 2^23 LinBox works in doubles. Each is 1 modulo 210, so that not every residue is a small power.
+# Below 2^23 products are exact in doubles. Each is 1 modulo 210, so that not every residue is a small power.
 PRIMES = (8388451, 8387611, 8387191, 8386141, 8385931, 8385721, 8385511, 8384881, 8384671, 8384251, 8384041, 8383621)
 SAMPLE_PRIMES = (8388593, 8388587, 8388581)  # for rational functions
 # Made here, since the test for primes is unsafe in a thread.
 _FIELDS = {prime: GF(prime) for prime in (*PRIMES, *SAMPLE_PRIMES)}
-_TINY_RANK, _TINY_SIZE = 16, 2000
 _EXACT_TERMS = 127  # so many products of residues add up exactly in a double
-_WORD, _RAW_FORMAT = 8, 10
 
 
 class Numbers:
@@ -108,39 +106,15 @@ class Residues(Numbers):
         return (high % self.prime * 4096 + low) % self.prime
 
     def to_sage(self, rows: Any) -> Any:
-        """Return a Sage matrix. Its stored form is the bare array, which is far quicker than entry by entry."""
-        result = matrix(self.field, *rows.shape, sparse=False)
-        data = numpy.ascontiguousarray(rows, dtype=numpy.int64).tobytes()
-        result._unpickle((_WORD, sys.byteorder == "little", data), _RAW_FORMAT)
-        return result
+        """Return a Sage matrix."""
+        return matrix(self.field, *rows.shape, rows.ravel().tolist(), sparse=False)
 
     def echelon(self, rows: Any, width: int | None = None) -> tuple[list[int], Any]:
         checkpoint()
         if not rows.any():
             return [], rows
-        is_tiny = min(rows.shape) <= _TINY_RANK and rows.size <= _TINY_SIZE
-        pivots, reduced = self._by_hand(rows.astype(numpy.int64) % self.prime) if is_tiny else self._by_linbox(rows)
+        pivots, reduced = reduced_echelon(rows, self.prime)
         return [k for k in pivots if width is None or k < width], reduced
-
-    def _by_linbox(self, rows: Any) -> tuple[list[int], Any]:
-        work = self.to_sage(rows)
-        work.echelonize()
-        (word, _, data), _ = work._pickle()
-        reduced = numpy.frombuffer(data, dtype=f"i{word}").reshape(rows.shape).astype(numpy.int64)
-        return list(map(int, work.pivots())), reduced
-
-    def _by_hand(self, rows: Any) -> tuple[list[int], Any]:
-        """Sage builds a space for each new shape of matrix, which takes longer than a few steps of elimination."""
-        pivots: list[int] = []
-        while len(columns := numpy.flatnonzero(rows[len(pivots) :].any(axis=0))):
-            k, column = len(pivots), int(columns[0])
-            source = k + int(numpy.flatnonzero(rows[k:, column])[0])
-            line = rows[source] * self.inverse(rows[source, column]) % self.prime
-            rows[source] = rows[k]
-            rows = (rows - numpy.outer(rows[:, column], line)) % self.prime
-            rows[k] = line
-            pivots.append(column)
-        return pivots, rows
 
     def solve(self, left: Any, right: Any) -> Any:
         """Return one ``x`` with ``left x = right``, or ``None``."""

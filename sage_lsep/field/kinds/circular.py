@@ -20,7 +20,6 @@ from .table import Abbreviation, Functions, Kind, listed, on_elements
 
 Pair = tuple[Element, Element]
 Pieces = list[tuple[Generator | None, Element]]
-PHASES = ("phases", 0)
 PI_BOUNDS = QQ((314159, 10**5)), QQ((31416, 10**4))
 
 
@@ -134,7 +133,7 @@ def pi(field: Field) -> Element:
 class _Angles(Lattice):
     def __init__(self, field: Field) -> None:
         super().__init__(field)
-        self.has_bare_angles = False  # whether phases are taken out of all angles
+        self.has_bare_angles = bool(field.lattice_plan and field.lattice_plan.has_bare_angles)  # no phases inside
         self.typed: list[tuple[Element, Pair]] = []  # the input names the same angle many times
         self.parts: dict[int, BasisVector] = {}  # the least part of each inverse function that has been met
 
@@ -151,8 +150,7 @@ class _Angles(Lattice):
         """Keep a rational phase inside a new angle. Taken out, it would double the terms of every sine and cosine."""
         if not found or found[-1][0] is not None or found[-1][1].is_constant():
             return found
-        field, divisors = self.field, self.field.lattice_divisors
-        self.has_bare_angles |= PHASES in (divisors or {})
+        field, plan = self.field, self.field.lattice_plan
         if self.has_bare_angles:
             return found
         is_shifted = len(found) > 1 and found[-2][0] is None and found[-2][1].is_rational()
@@ -161,8 +159,9 @@ class _Angles(Lattice):
         weights = coordinates_in([whole], [*basis, [field.one]], ALL_GENERATORS) if basis else None
         if weights is None or not weights[-1]:
             return [*others, (None, whole)]
-        if divisors is not None:  # two phases of one angle: the angle without any is the natural one
-            raise CoarseLatticeError(PHASES, 1)
+        if plan is not None:  # two phases of one angle: the angle without any is the natural one
+            plan.has_bare_angles = True
+            raise CoarseLatticeError
         return [*others, (None, weights[-1]), (None, whole - weights[-1])]
 
     def part(self, generator: Generator, divisor: int, local: bool) -> Values:

@@ -103,11 +103,31 @@ def _new_root(radicand: Element, prime: int, local: bool) -> Element:
 
     if (found := root_among_numbers(radicand, prime)) is not None:
         return found
+    if prime == 2 and (found := _by_constant_root(radicand, local)) is not None:
+        return found * required_sign(found, local)
     scale = radicand.denominator()
     relation = (-radicand * scale**prime, *[field.zero] * (prime - 1))
     args = (radicand, field.number(QQ((1, prime))))
     generator = Generator("pow", args, scale=None if scale.is_rational() else scale, relation=relation)
     return field.adjoin(generator) / scale
+
+
+def _by_constant_root(radicand: Element, local: bool) -> Element | None:
+    """A square root that is a known one times the root of a constant, which a new generator would hide."""
+    field = radicand.field
+    varying = radicand.dependencies() & field.varying_mask
+    for g in field.in_mask(field.algebraic_mask) if varying else ():
+        if g.is_radical and len(g.relation) == 2 and g.mask & field.varying_mask == varying:
+            square = radicand * -g.relation[0]
+            if any(h.relation and not h.is_constant() for h in square.generators()):
+                continue
+            parts = [(factor, exponent) for factor, exponent in factors(square)[1] if not factor.is_constant()]
+            if not any(exponent % 2 for _, exponent in parts):
+                outside = field.product(factor ** (exponent // 2) for factor, exponent in parts)
+                constant = square / outside**2
+                if local or sign(outside):
+                    return power(constant, QQ((1, 2)), local) * outside / g.element()
+    return None
 
 
 def existing_root(radicand: Element, prime: int = 2) -> Element | None:
