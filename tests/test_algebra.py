@@ -102,10 +102,10 @@ def test_pickles_json_and_latex():
     algebra = catalog.smorodinsky_winternitz().first_integrals(3).algebra()
     stored = pickle.loads(pickle.dumps(algebra))
     assert repr(stored) == repr(algebra) and stored.brackets() == algebra.brackets() and "K_{3}^{2}" in stored._latex_()
-    data = as_json(stored._context, stored)["algebra"]
+    data = as_json(stored._context.source, stored._json())["algebra"]
     assert data["complete"] and data["brackets"][1][2] == "-4*K3" and len(data["relations"]) == 1
     lower = catalog.smorodinsky_winternitz().first_integrals(2).algebra()
-    data = as_json(lower._context, lower)["algebra"]
+    data = as_json(lower._context.source, lower._json())["algebra"]
     assert (data["complete"], data["degree_needed"], data["brackets"][1][2]) == (False, 3, None)
 
 

@@ -129,10 +129,16 @@ class Point(SamplePoint):
             if other.data == generator.data and len(other.args) == len(args) and meets(self, other):
                 return self.generator(other)
         if generator.is_defined and not meets(self, first_instance(generator)):
-            return self.one / self.zero  # the equations tie this value to the one there
+            from .continuation import continued  # it reads the equations into a field, which needs points
+
+            return continued(self, generator)
         if self.shift and meets(centre := self.nearby(0), generator):
             return centre.generator(generator)
         return self.balls(self.free_value(generator))
+
+    def give(self, generator: Generator, value: Any) -> None:
+        """Let a symbol or an unknown function have a ball as its value."""
+        self._cache[generator.index] = value
 
     def place(self, symbol: Element, value: Element) -> None:
         """Give a new symbol nearly the value that a function has here."""
