@@ -5,8 +5,7 @@ from typing import TypeVar
 
 from ..runtime.control import checkpoint
 from ..runtime.errors import InputError, UndecidedError
-from . import typed
-from .display import to_expression
+from .display import to_expression, typed
 from .elements import Element, Field, Generator
 from .evaluation.samples import is_nonzero, set_base_point
 from .kinds.lattices import CoarseLatticeError, LatticePlan

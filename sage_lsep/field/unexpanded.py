@@ -10,8 +10,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .divisors import Divisor, costly_divisor, with_relations
-from .elements import Element, Field, Generator, Operand
+from .elements import Element, Field, Generator
+from .elements.divisors import Divisor, costly_divisor, with_relations
+from .elements.element import Operand
 from .factoring import factors
 
 Powers = Counter[Divisor]
@@ -40,8 +41,8 @@ class Unexpanded(Element):
     def with_core(self, core: Element) -> Element:
         return _cancelled(core, self.powers, self.powers)
 
-    num = property(lambda self: self.expanded().num)  # type: ignore[assignment, misc]
-    den = property(lambda self: self.expanded().den)  # type: ignore[assignment, misc]
+    num = property(lambda self: self.expanded().num)
+    den = property(lambda self: self.expanded().den)
 
     def fraction(self) -> tuple[Any, Any]:
         return self.expanded().fraction()

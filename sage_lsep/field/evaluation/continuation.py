@@ -28,7 +28,7 @@ class _Flow:
         field, equations = Field(["s#"]), equations_of([function.element()])
         self.variable = field.coordinates[0]
         state_equations(field, equations)
-        self.wanted = unknown_function(*function.data, [self.variable]).generators()[0]
+        self.wanted = unknown_function(function.data[0], function.data[1], [self.variable]).generators()[0]
         self.generators = list(closure(field, [self.wanted.element()], [self.variable]))
         self.slopes = {g.index: g.element().diff(self.variable) for g in self.generators}
         unknown = [g for g in self.generators if g.is_unknown_function]
@@ -104,7 +104,13 @@ def continued(point: Point, generator: Generator) -> Any:
     start = first_instance(generator).args[0]
     own = Point(flow.variable.field, {}, 2 * BITS)
     for g in (g for g in flow.generators if g.is_free):
-        same = unknown_function(*g.data, [start]) if g.args else field.symbol(g.data) if g.is_constant() else start
+        same = (
+            unknown_function(g.data[0], g.data[1], [start])
+            if g.args
+            else field.symbol(g.data)
+            if g.is_constant()
+            else start
+        )
         own.give(g, BALLS(point(same)))
     values, rest = {g.index: own.generator(g) for g in flow.generators}, BALLS(point(generator.args[0] - start))
     try:

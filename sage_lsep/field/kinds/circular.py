@@ -6,7 +6,8 @@ from typing import Any
 import numpy
 
 from ...runtime.sage import QQ, SR, library
-from .. import polynomials, typed
+from .. import polynomials
+from ..display import typed
 from ..elements import Element, Field, Generator
 from ..evaluation.numbers import Residues
 from ..evaluation.samples import Point

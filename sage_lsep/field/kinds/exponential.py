@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...runtime.sage import QQ
-from .. import typed
+from ..display import typed
 from ..elements import Element, Field, Generator
 from ..evaluation.signs import add_fact, sign
 from ..factoring import factors

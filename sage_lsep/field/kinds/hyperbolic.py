@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .. import typed
+from ..display import typed
 from ..elements import Element, Field, Generator
 from ..evaluation.numbers import Residues
 from .circular import Ratio

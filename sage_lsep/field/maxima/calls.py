@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..runtime.sage import library, symbolic_function
-from .terms import Term, from_sage, sage_symbol, to_sage
+from ...runtime.sage import library, symbolic_function
+from ..terms import Term, from_sage, sage_symbol, to_sage
 
 MOST_QUESTIONS = 12
 # Sage turns Maxima's questions into errors, and assumptions cannot settle them all. So we keep a list of replies.

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
 
-from ..runtime.sage import QQ, SR
-from .terms import build_sage
+from ...runtime.sage import QQ, SR
+from ..terms import build_sage
 
 Monomial = frozenset[tuple["Atom", Any]]
 Form = frozenset[tuple[Monomial, Any]]

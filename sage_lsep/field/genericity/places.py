@@ -9,12 +9,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..runtime.control import checkpoint
-from ..runtime.errors import UndecidedError
-from ..runtime.sage import QQ, ZZ, matrix
-from .elements import Element, Field, Generator
-from .factoring import factors
-from .linear import Vector, constant_rows, varying_generators
+from ...runtime.control import checkpoint
+from ...runtime.errors import UndecidedError
+from ...runtime.sage import QQ, ZZ, matrix
+from ..elements import Element, Field, Generator
+from ..factoring import factors
+from ..linear import Vector, constant_rows, varying_generators
 
 Valuation = dict[int, Any]  # by position among the places
 

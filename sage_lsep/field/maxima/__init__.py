@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from ..runtime import worker
-from ..runtime.errors import InputError, UndecidedError
-from .display import to_term
-from .elements import Element, Field
-from .evaluation.samples import base_point
-from .kinds.radicals import positive_here
-from .kinds.table import on_elements
-from .maxima_calls import answer
-from .terms import Term
+from ...runtime import worker
+from ...runtime.errors import InputError, UndecidedError
+from ..display import to_term
+from ..elements import Element, Field
+from ..evaluation.samples import base_point
+from ..kinds.radicals import positive_here
+from ..kinds.table import on_elements
+from ..terms import Term
+from .calls import answer
 
 SECONDS_FOR_A_QUESTION = 30
 

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ..runtime.sage import SR
-from .elements import Element, Field, Generator
-from .factoring import factors
+from ...runtime.sage import SR
+from ..elements import Element, Field, Generator
+from ..factoring import factors
+from ..linear import grouped, varying_generators
+from ..terms import Term, from_sage
 from .forms import Form, add, build, multiply, node, shortest
-from .linear import grouped, varying_generators
-from .terms import Term, from_sage
 from .typed import expansion, has_plain_denominator, pulled_out, typed_divisors, typed_in
 
 MOST_TERMS_TO_TIDY = 150

@@ -10,17 +10,26 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ..runtime.control import checkpoint
-from ..runtime.errors import UndecidedError
-from ..runtime.sage import matrix
-from .display import to_expression
-from .elements import Element, Field, Generator
-from .evaluation.samples import PRECISION, base_point, is_nonzero, may_hide_constants
-from .factoring import distinct_factors
-from .kinds import transcendental
-from .linear import Echelon, Row, Vector, common_denominator, constant_rows, sparse, split_monomials, varying_generators
+from ...runtime.control import checkpoint
+from ...runtime.errors import UndecidedError
+from ...runtime.sage import matrix
+from ..display import to_expression
+from ..elements import Element, Field, Generator
+from ..evaluation.samples import PRECISION, base_point, is_nonzero, may_hide_constants
+from ..factoring import distinct_factors
+from ..kinds import transcendental
+from ..linear import (
+    Echelon,
+    Row,
+    Vector,
+    common_denominator,
+    constant_rows,
+    sparse,
+    split_monomials,
+    varying_generators,
+)
+from ..unexpanded import cleared
 from .places import Places, Valuation, has_parameter, mildest, witness
-from .unexpanded import cleared
 
 Monomial = tuple[tuple[int, int], ...]
 MOST_SAMPLED_MONOMIALS = 150

@@ -7,8 +7,8 @@ equal ways to write a function; the printer takes the shortest.
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from .elements import Element, Field
-from .linear import split_monomials
+from ..elements import Element, Field
+from ..linear import split_monomials
 
 Exponents = tuple[tuple[int, int], ...]
 MOST_PRODUCTS = 120

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable
 from typing import Any
 
-from ..runtime.control import checkpoint
+from ...runtime.control import checkpoint
 
 FEW_TERMS = 2
 LARGEST_QUICK_DEGREE, TERMS_TO_INTERRUPT = 100, 20
