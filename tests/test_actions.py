@@ -179,14 +179,13 @@ def test_a_start_at_a_pole_of_the_chart():
     assert web.frequencies(values)[0] == pytest.approx(2 * web_of("pendulum").frequencies(plane)[0], abs=1e-11)
 
 
-def test_circular_orbits_near_the_last_stable_one():
-    web, r = catalog.schwarzschild().separate().webs()[0], numpy.array([10, 6.1, 6.01, 6.0001])
+def test_circular_orbits_down_to_the_last_stable_one():
+    web, r = catalog.schwarzschild().separate().webs()[0], numpy.array([10, 6.1, 6.01, 6.0001, 6 + 1e-8, 6])
     values = {"M": 1, "t": 0, "r": r, "theta": math.pi / 2, "phi": 0, "p_r": 0, "p_theta": 0}
     values |= {"p_t": (2 / r - 1) / numpy.sqrt(1 - 3 / r), "p_phi": r / numpy.sqrt(r - 3)}
     rates = dict(zip(map(str, web.coordinates()), web.frequencies(values)))
-    assert (rates["r"] / rates["phi"])[:3] == pytest.approx(numpy.sqrt(1 - 6 / r[:3]), rel=1e-9)
-    with pytest.raises(UndecidedError):  # and not "unbound"
-        web.actions({name: numpy.ravel(value)[-1] for name, value in values.items()})
+    assert rates["r"] / rates["phi"] == pytest.approx(numpy.sqrt(1 - 6 / r), abs=1e-10)
+    assert not dict(zip(map(str, web.coordinates()), web.actions(values)))["r"].any()
 
 
 def area(hamiltonian, values, times):
@@ -283,7 +282,7 @@ def test_unbound_orbits():
     with pytest.raises(InputError, match="not bound"):
         web.actions({"x": 1, "y": 0, "p_x": 0, "p_y": 2})
     values = {"x": [[1], [numpy.nan]], "y": 0, "p_x": 0.3, "p_y": numpy.array([0.5, 2, 1])}
-    for result in (web.actions(values), web.frequencies(values), web.angles(values), web.turning_points(values)[0]):
+    for result in (web.actions(values), web.frequencies(values), web.angles(values)):
         assert all(numpy.isnan(entry).tolist() == [[False, True, False], [True] * 3] for entry in result)
     with pytest.raises(InputError, match="singularity or a horizon"):
         web_of(PLANE + " - 1/(x^2 + y^2)^2", "polar").actions({"x": 0.5, "y": 0, "p_x": 0, "p_y": 0.1})
@@ -295,9 +294,8 @@ def test_what_cannot_be_settled_is_refused():
     folded = NaturalHamiltonian("(1 - x^2)*p_x^2/2 + x/(3 + x)", domain="-1 < x < 1").separate().webs()[0]
     with pytest.raises(UndecidedError, match="two folds"):
         folded.actions({"x": 0, "p_x": 3})
-    kinked = NaturalHamiltonian("p_x^2/2 + x^2 + abs(x)", domain="x > 0").separate().webs()[0]
-    with pytest.raises(UndecidedError, match="kink"):
-        kinked.actions({"x": 1, "p_x": 0})
+    with pytest.raises(UndecidedError, match="branch point"):
+        web_of("p_x^2/2 + sqrt(x)").actions({"x": 1, "p_x": 0})
 
 
 def test_poles_that_are_no_folds():

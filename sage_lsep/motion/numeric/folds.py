@@ -5,20 +5,26 @@ image of the region. Two folds lie on one mirror if they meet in a focus, where 
 their residues are proportional. A set of mirrors is an integer with a bit for each.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy
 
-from ...field.display import to_expression, to_term
+from ...field.display import to_term
 from ...field.elements import Element
 from ...field.evaluation.signs import sign
 from ...field.factoring import factors
+from ...field.kinds.circular import Cosine, Sine
+from ...field.kinds.hyperbolic import HyperbolicCosine, HyperbolicSine
 from ...field.kinds.radicals import existing_root
-from ...field.linear import primitive_factor, split_monomials, varying_generators
+from ...field.linear import by_monomials, primitive_factor, varying_generators
 from ...field.terms import Term, from_sage, to_sage
 from ...runtime.errors import UndecidedError
 from .axes import Walls
+from .formulas import Formulas
+
+# A function plus a number, and the function of the half angle whose square that is, up to a constant.
+HALF_ANGLES = ((Cosine, 1, Cosine), (Cosine, -1, Sine), (HyperbolicCosine, -1, HyperbolicSine))
 
 
 class Mirrors(NamedTuple):
@@ -70,28 +76,28 @@ def in_old_coordinates(function: Any, x: Any, value: Any) -> Any:
     """Return a function of ``x`` at ``value``. At one root of a polynomial, return its product over all the roots."""
     if from_sage(value).head == "ordered_root" and not function.diff(x).has(x):
         zero = -function.subs({x: 0}) / function.diff(x)
-        return sum(c * zero**k for k, c in enumerate(value.operands()[1:]))
+        return sum(c * zero**k for k, c in enumerate(value.operands()[1:])) / value.operands()[-1]
     return function.subs({x: value})
 
 
 def _half_angle(factor: Element) -> Any:
     """A smooth root of ``1 + cos(x)``, ``1 - cos(x)`` or ``cosh(x) - 1``, up to a constant; else ``None``."""
     for g in factor.generators():
-        for head, shift, half in (("cos", 1, "cos"), ("cos", -1, "sin"), ("cosh", -1, "sinh")):
-            if g.head == head and g.scale is None and (factor / (factor.field.element(g) + shift)).is_constant():
-                return to_sage(Term(half, (to_term(g.args[0] / 2),)))
+        for kind, shift, half in HALF_ANGLES:
+            if g.head == kind.name and g.scale is None and (factor / (g.element() + shift)).is_constant():
+                return to_sage(Term(half.name, (to_term(g.args[0] / 2),)))
     return None
 
 
-def side_function(square: Any, element: Callable[[Any], Element]) -> Any:
+def side_function(square: Any, web: Formulas) -> Any:
     """Return a function that changes sign across a mirror, given one that vanishes there to second order.
 
     If the chart itself ends at the mirror, that is a constant.
     """
-    exact = element(square)
+    exact = web.element(square)
     field = exact.field
     varying = varying_generators(field)
-    parts = [(f, exponent) for f, exponent in factors(exact.numerator())[1] if f.dependencies() & varying]
+    parts = [(f, exponent) for f, exponent in factors(exact.numerator())[1] if not f.is_constant()]
     even = field.product(f for f, exponent in parts if exponent % 4 > 1)
     odd = [f for f, exponent in parts if exponent % 2]
     halves = [(f, half) for f in odd if (half := _half_angle(f)) is not None]
@@ -100,7 +106,7 @@ def side_function(square: Any, element: Callable[[Any], Element]) -> Any:
     for kept, outside in ((odd, []), (others, [half for _, half in halves])):
         rest = field.product(kept)
         rest *= primitive_factor([rest])
-        for coefficient in split_monomials(rest.fraction()[0], field, varying).values():
-            if (root := existing_root(rest / field.polynomial(coefficient))) is not None:
-                return to_expression(even * root).mul(*outside)
+        for coefficient in by_monomials(rest.numerator(), varying).values():
+            if (root := existing_root(rest / coefficient)) is not None:
+                return web.expression(even * root).mul(*outside)
     raise UndecidedError("the angles need the side of a mirror of the web, and no formula for it was found")

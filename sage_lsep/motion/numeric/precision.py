@@ -1,69 +1,35 @@
-"""Users' numbers in, answers out. Each orbit gets the cheapest treatment that resolves it.
+"""Each orbit gets the cheapest treatment that resolves it.
 
-Doubles serve most orbits, and wide numbers those near a circular orbit, an axis or a separatrix. An orbit that is
-exactly circular, planar or polar is the limit of its neighbours.
+Doubles serve most orbits, and wide numbers those near a circular orbit, an axis or a separatrix. An orbit that lies in
+a mirror of the web, or meets its axis, is the limit of its neighbours.
 """
 
-import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy
 
 from ...runtime.control import checkpoint
-from ...runtime.errors import InputError, UndecidedError
-from .arithmetic.programs import Program
-from .arithmetic.wide import filled, rough, widen
-from .ends import Fate
-from .torus import TURN, Outcome, Torus
+from .actions import turning_points
+from .arithmetic.wide import filled, only, widen
+from .flight import angles
+from .status import TURN, Outcome, Status
+from .torus import Torus
 
-CHUNK = 5000
-FAILURES = {
-    Fate.ESCAPES: "the orbit is not bound: the coordinate {} runs to infinity",
-    Fate.FALLS: "the orbit is not bound: the coordinate {} runs into a singularity or a horizon",
-    Fate.OFF_THE_WEB: "the separated equation of {} does not hold at these values: see conditions() and the domain",
-    Fate.OFF_THE_LEVEL: "this web holds on one level of the energy, and these values are not on it",
-    Fate.BRANCHES: "the coordinate {} reaches a branch point or a kink, past which its equation is not known",
-    Fate.UNRESOLVED: "the torus is not defined here, or too degenerate to resolve: the orbit is a separatrix, or meets "
-    "a focus or a singularity, or lies outside the region of the web",
-}
+CHUNK = 5000  # orbits at a time, so that their arrays stay in the processor's cache
+POINTS = 100_000  # the same for orbits times moments
+MOST_MOMENTS = 0.9  # the share of an orbit's moments that must have a limit, if no other curve is to be tried
 
 
-def _arrays(given: Any, names: list[str]) -> tuple[dict[str, Any], tuple[int, ...]]:
-    if not isinstance(given, Mapping):
-        raise InputError(f"expected a dictionary of values, not {type(given).__name__}")
-    given, arrays = {str(name): value for name, value in given.items()}, {}
-    for name in names:
-        if name not in given:
-            raise InputError(f"a value for {name} is needed")
-        try:
-            array = numpy.asarray(given[name])
-            if array.dtype.kind not in "iufO" or given[name] is None:
-                raise TypeError
-            arrays[name] = array.astype(float, copy=False)
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"the value of {name} must be a real number or an array, not {given[name]!r}") from None
-    try:
-        return arrays, numpy.broadcast_shapes(*(array.shape for array in arrays.values()))
-    except ValueError:
-        shapes = ", ".join(f"{name} has {array.shape}" for name, array in arrays.items() if array.shape)
-        raise InputError(f"the shapes of the arrays do not match: {shapes}") from None
+class Question(NamedTuple):
+    """``attempt(torus, values, is_wide, count)`` answers at one precision."""
+
+    attempt: Callable[..., Outcome]
+    times: Any = None
 
 
-def _only(values: Mapping[str, Any], chosen: Any) -> dict[str, Any]:
-    return {name: value[chosen] if numpy.ndim(rough(value)) else value for name, value in values.items()}
-
-
-def _in_wide_numbers(torus: Torus, question: str, values: Mapping[str, Any], count: int) -> Outcome:
-    numbers, fate, culprit = outcome = torus.attempt(question, values, True, count)
-    if len(chosen := numpy.flatnonzero(fate == Fate.SUSPECT)):
-        again = torus.attempt(question, _only(values, chosen), True, len(chosen), is_cautious=True)
-        numbers[..., chosen], fate[chosen], culprit[chosen] = again
-    return outcome
-
-
-class Path(NamedTuple):
+class Curve(NamedTuple):
     """A curve from a point. At each multiple ``t`` of ``size``, coordinates move by ``t``, momenta by ``t^power``."""
 
     size: float
@@ -71,19 +37,19 @@ class Path(NamedTuple):
     power: int = 1
 
 
-PATHS = (
-    Path(2.0**-22),
-    Path(2.0**-19, slant=-2),  # where the first runs almost along the degenerate tori
-    Path(2.0**-28),  # this and the next where the well is shallow, as near the last stable orbit
-    Path(2.0**-34),
-    Path(2.0**-20, power=2),  # at a pole of the user's chart, where H holds a momentum over a coordinate
+CURVES = (
+    Curve(2.0**-22),
+    Curve(2.0**-19, slant=-2),  # where the first runs almost along the degenerate tori
+    Curve(2.0**-28),  # this and the next where the well is shallow, as near the last stable orbit
+    Curve(2.0**-34),
+    Curve(2.0**-20, power=2),  # at a pole of the user's chart, where H holds a momentum over a coordinate
 )
 
 
-def _directions(torus: Torus, values: Mapping[str, Any], count: int) -> dict[str, Any]:
-    """A variable is moved by a share of its own size or, if it is smaller, of the least size among its like."""
+def directions(torus: Torus, values: Mapping[str, Any], count: int) -> dict[str, Any]:
+    """Return a shift for each variable: about its own size or, if that is tiny, the least size among its like."""
     shifts: dict[str, Any] = {}
-    for names in (torus.phase_names[: torus.size], torus.phase_names[torus.size :]):
+    for names in (torus.old_names, torus.phase_names[len(torus.old_names) :]):
         sizes = numpy.array([filled(abs(values[name]), count) for name in names])
         least = numpy.where(sizes > 1e-3 * sizes.max(axis=0), sizes, numpy.inf).min(axis=0)
         for name, size in zip(names, sizes):
@@ -92,16 +58,16 @@ def _directions(torus: Torus, values: Mapping[str, Any], count: int) -> dict[str
     return shifts
 
 
-def _limit(path: Path, torus: Torus, question: str, values: Mapping[str, Any], count: int) -> Outcome:
+def _limit(curve: Curve, torus: Torus, question: Question, values: Mapping[str, Any], count: int) -> Outcome:
     """Extrapolate from three points on a curve that leaves the given one. A fourth tells the error."""
-    shifts = _directions(torus, values, count)
+    shifts = directions(torus, values, count)
 
     def moved(*steps: int) -> dict[str, Any]:
         """One copy of the orbits for each multiple of the step."""
-        copies, t = _only(values, numpy.tile(numpy.arange(count), len(steps))), numpy.repeat(steps, count) * path.size
+        copies, t = only(values, numpy.tile(numpy.arange(count), len(steps))), numpy.repeat(steps, count) * curve.size
         for k, (name, shift) in enumerate(shifts.items()):
-            sense, length = side, t * path.slant if k < torus.size else t * abs(t) ** (path.power - 1)
-            if path.power > 1 and k < torus.size:  # into the chart: up from a pole at 0, down from one at pi
+            sense, length = side, t * curve.slant if k < len(torus.old_names) else t * abs(t) ** (curve.power - 1)
+            if curve.power > 1 and k < len(torus.old_names):  # into the chart: up from a pole at 0, down from one at pi
                 sense = numpy.sign(shift) * numpy.where(values[name] > 0.5, -1, 1)
             copies[name] = widen(numpy.tile(shift * sense, len(steps))) * length + copies[name]
         return copies
@@ -113,90 +79,66 @@ def _limit(path: Path, torus: Torus, question: str, values: Mapping[str, Any], c
         wanted = numpy.where(above + below < -1e-5 * abs(above), -1, 1)
         side = numpy.where(above * below < 0, wanted * numpy.sign(above), side)
     points = moved(1, 2, 3, 4)
-    outcome = _in_wide_numbers(torus, question, points, 4 * count)
-    (first, *later), fates = numpy.split(outcome.numbers, 4, axis=-1), outcome.fate.reshape(4, count)
+    keywords = {"limit": lambda rows: numpy.tile(_extrapolated(rows), 4)} if question.times is not None else {}
+    outcome = question.attempt(torus, points, True, 4 * count, **keywords)
+    (first, *later), statuses = numpy.split(outcome.numbers, 4, axis=-1), outcome.status.reshape(4, count)
     steps = numpy.array([numpy.where(a == b, 0, b - a) for a, b in zip([first, *later], later)])
     size = numpy.where(numpy.isfinite(first), abs(first), 0).max(axis=1, keepdims=True)
     stride = abs(steps).max(axis=(0, 2))[:, None]  # the measure where all the numbers tend to zero
-    is_smooth = abs(steps[2] - 2 * steps[1] + steps[0]) <= 3e-11 * size + 30 * path.size * stride * (size < 10 * stride)
-    if question == "angles":  # that of a cycle which has shrunk to a point has no limit, so the actions decide
-        steps[:, 1], is_smooth[1] = (steps[:, 1] + TURN / 2) % TURN - TURN / 2, True
-    is_settled = (fates == fates[0]).all(axis=0) & (is_smooth.all(axis=(0, 1)) | (fates[0] != Fate.BOUND))
-    if (fates[0] > Fate.UNRESOLVED).any():  # the step itself may have left a shallow well
-        is_settled &= (fates[0] == Fate.BOUND) | (_in_wide_numbers(torus, question, moved(-1), count).fate == fates[0])
-    # Where the chart is singular the limit depends on the curve, and the right one has the energy of the point.
-    energy, near = filled(torus.energy(values), count), filled(torus.energy(points), 4 * count).reshape(4, count)
-    is_near = abs([3, -3, 1, 0] @ near - energy) <= 1e-13 * abs(energy) + 1e-3 * numpy.ptp(near, axis=0)
-    is_settled &= numpy.where(numpy.isfinite(energy), is_near, path.power > 1)
-    numbers = first - 2 * steps[0] + steps[1]
-    numbers[abs(numbers) < 1e-5 * abs(steps[0])] = 0
-    if question == "turning_points":
-        numbers.sort(axis=0)
-    return Outcome(numbers, numpy.where(is_settled, fates[0], Fate.UNRESOLVED), outcome.culprit[:count])
-
-
-def _in_doubles(torus: Torus, question: str, values: Mapping[str, Any], count: int) -> Outcome:
-    return torus.attempt(question, values, False, count)
-
-
-def _resolve(torus: Torus, question: str, values: Mapping[str, Any], count: int) -> Outcome:
-    numbers, fate, culprit = (
-        numpy.empty((2, torus.size, count)),
-        numpy.full(count, Fate.UNRESOLVED),
-        numpy.zeros(count, int),
+    is_smooth = abs(steps[2] - 2 * steps[1] + steps[0]) <= 3e-11 * size + 30 * curve.size * stride * (
+        size < 10 * stride
     )
-    is_finite = numpy.ones(count, dtype=bool)
-    for value in values.values():
-        is_finite &= numpy.isfinite(value)
-    methods: list[tuple[Any, int]] = [(_in_doubles, CHUNK), (_in_wide_numbers, CHUNK // 2)]
-    for k, (method, size) in enumerate(methods + [(partial(_limit, path), CHUNK // 8) for path in PATHS]):
-        worst = Fate.OFF_THE_WEB if k <= len(methods) else Fate.UNRESOLVED
-        left = numpy.flatnonzero((fate != Fate.BOUND) & (fate <= worst) & is_finite)
-        for first in range(0, len(left), size):
+    if question.attempt is angles:  # that of a cycle which has shrunk to a point has no limit, so the rates decide
+        steps[:, 1], is_smooth[1] = (steps[:, 1] + TURN / 2) % TURN - TURN / 2, True
+    numbers, is_smooth = first - 2 * steps[0] + steps[1], is_smooth.all(axis=(0, 1))
+    numbers[abs(numbers) < 1e-5 * abs(steps[0])] = 0
+    if question.times is not None:  # the moments of a collision have no limit, and those after a plunge no numbers
+        numbers[..., ~is_smooth] = numpy.nan
+        is_smooth = (is_smooth | numpy.isnan(first[0, 0])).mean(axis=0) > MOST_MOMENTS
+    is_answered = statuses[0] == Status.BOUND
+    is_settled = (statuses == statuses[0]).all(axis=0) & (is_smooth | ~is_answered)
+    if (statuses[0] > Status.UNRESOLVED).any():  # the step itself may have left a shallow well
+        is_settled &= is_answered | (question.attempt(torus, moved(-1), True, count).status == statuses[0])
+    # Where the chart is singular the limit depends on the curve, and the right one has the energy of the point.
+    energy, near = filled(torus.energy(values), count), filled(torus.energy(points), 4 * count)
+    is_near = abs(_extrapolated(near) - energy) <= 1e-13 * abs(energy) + 1e-3 * numpy.ptp(near.reshape(4, -1), axis=0)
+    is_settled &= numpy.where(numpy.isfinite(energy), is_near, curve.power > 1)
+    if question.attempt is turning_points:
+        numbers.sort(axis=0)
+    return Outcome(numbers, numpy.where(is_settled, statuses[0], Status.UNRESOLVED), outcome.culprit[:count])
+
+
+def _extrapolated(copies: Any) -> Any:
+    first, second, third, _ = numpy.split(copies, 4, axis=-1)
+    return 3 * (first - second) + third
+
+
+def resolve(torus: Torus, question: Question, values: Mapping[str, Any], outcome: Outcome) -> None:
+    """Fill in the outcome, whose status is ``UNFINISHED``. If this is cut short, the orbits that are answered stay."""
+    numbers, status, culprit = outcome
+    chunk = CHUNK if question.times is None else int(numpy.clip(POINTS // len(question.times), 1, CHUNK))
+    methods: list[tuple[Callable[..., Outcome], int]] = [
+        (lambda some, count: question.attempt(torus, some, False, count), chunk),
+        (lambda some, count: question.attempt(torus, some, True, count), chunk // 2),
+        *((partial(_limit, curve, torus, question), chunk // 8) for curve in CURVES),
+    ]
+    found = numpy.where(is_finite(values, len(status)), Status.UNFINISHED, Status.UNRESOLVED)
+    left = numpy.flatnonzero(found == Status.UNFINISHED)
+    for k, (method, size) in enumerate(methods):
+        for first in range(0, len(left), max(size, 1)):
             checkpoint()
-            chosen = left[first : first + size]
-            numbers[..., chosen], fate[chosen], culprit[chosen] = method(
-                torus, question, _only(values, chosen), len(chosen)
-            )
-    if question == "angles":
-        numbers[1, torus.moving] = ((numbers[1, torus.moving] + 1e-14) % TURN - 1e-14).clip(0)
-    return Outcome(numbers, fate, culprit)
+            chosen = left[first : first + max(size, 1)]
+            own = only(values, chosen)
+            some, found[chosen], culprit[chosen] = method(own, len(chosen))
+            found[chosen] = numpy.maximum(found[chosen], torus.is_off(own, len(chosen)))
+            is_answered = found[chosen] == Status.BOUND
+            numbers[..., chosen[is_answered]] = some[..., is_answered]
+            status[chosen[is_answered]] = Status.BOUND
+        # Rounding may put a point off the web, and the first neighbours tell whether it is.
+        left = left[(found[left] == Status.UNRESOLVED) | (found[left] == Status.OFF_THE_WEB) & (k < 2)]
+    status[:] = found
 
 
-class Motion:
-    """``level`` is a program for H less the one energy that the web allows, if there is one."""
-
-    def __init__(self, torus: Torus, level: Program | None) -> None:
-        self._torus, self._level = torus, level
-        self._level_names = level.names if level else []
-        self._last: tuple[Any, Any] = None, None  # actions and frequencies come together, and are asked for in turn
-
-    def _outcome(self, question: str, values: Mapping[str, Any], count: int) -> Outcome:
-        key = question, count, [hashlib.sha256(numpy.ascontiguousarray(value)).digest() for value in values.values()]
-        if self._last[0] != key:
-            self._last = None, None
-            outcome = _resolve(self._torus, question, values, count)
-            if self._level is not None:
-                (excess,), (noise,) = self._level.with_errors(values, False, {})
-                outcome.fate[filled(abs(excess) > 1e5 * noise, count) > 0] = Fate.OFF_THE_LEVEL
-            outcome.numbers[..., outcome.fate != Fate.BOUND] = numpy.nan
-            self._last = key, outcome
-        return self._last[1]
-
-    def __call__(self, question: str, given: Any) -> list[tuple[Any, ...]]:
-        """Return two tuples: the turning points below and above, or the actions and the frequencies or the angles."""
-        arrays, shape = _arrays(given, [*self._torus.phase_names, *self._torus.parameters, *self._level_names])
-        values = {
-            name: array.ravel()[0] if array.size == 1 else numpy.broadcast_to(array, shape).ravel()
-            for name, array in arrays.items()
-        }
-        with numpy.errstate(all="ignore"):
-            numbers, fate, culprit = self._outcome(question, values, int(numpy.prod(shape)))
-        if shape:
-            return list(map(tuple, numbers.reshape(2, self._torus.size, *shape).copy()))
-        if bad := [name for name, value in values.items() if not numpy.isfinite(value)]:
-            raise InputError(f"the value of {bad[0]} is not finite")
-        if fate[0] != Fate.BOUND:
-            error = UndecidedError if fate[0] in (Fate.UNRESOLVED, Fate.BRANCHES) else InputError
-            raise error(FAILURES[Fate(fate[0])].format(self._torus.label(culprit[0])))
-        return list(map(tuple, numbers[..., 0].tolist()))
+def is_finite(values: Mapping[str, Any], count: int) -> Any:
+    """Tell for each orbit whether none of its values is missing."""
+    return numpy.all([numpy.isfinite(filled(value, count)) for value in values.values()], axis=0)

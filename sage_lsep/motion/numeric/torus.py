@@ -1,150 +1,186 @@
-"""Turning points, actions, frequencies and angles, at one precision."""
+"""The compiled formulas of a web, and the ranges of its coordinates on given orbits."""
 
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy
 
-from ...field.calculus import gradient
-from ...field.elements import Element
-from ...field.factoring import factors
-from ...field.linear import independent
-from ...field.terms import Term, from_sage, to_sage
+from ...field.terms import Term, from_sage, number
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import SR
-from ...separation.quadratics import Quadratic
-from . import cycles
-from .arithmetic.programs import Program
-from .arithmetic.wide import filled, rough
+from .arithmetic.forms import dot, power, product
+from .arithmetic.programs import ROUNDING, Program
+from .arithmetic.wide import filled, only, rough, stacked, where
 from .axes import Axis, Walls
-from .ends import Fate, Orbits, Range, find_range
-from .folds import Mirrors, closed_cycles, find_mirrors, in_old_coordinates, side_function
+from .chart import Chart, Momenta
+from .ends import Range, find_range
+from .folds import find_mirrors, in_old_coordinates, side_function
+from .formulas import Formulas, fences
+from .paths import centre
+from .status import Mode, Orbits, Status
+from .windings import Windings, angle_weights, continued
 
-TURN = 2 * numpy.pi
-
-
-class Formulas(NamedTuple):
-    """What the motion needs of a web."""
-
-    hamiltonian: Any
-    old_coordinates: Sequence[Any]
-    old_momenta: Sequence[Any]
-    coordinates: Sequence[Any]
-    integrals: Sequence[Any]
-    constants: Sequence[Any]
-    equations: Sequence[Quadratic]
-    element: Callable[[Any], Element]  # the exact form of a function on the domain
-    has_one_energy: bool = False
+OFF_THE_CONSTRAINT = 1e-9  # a point that is nearer than this share of its size is moved onto it
+# A coordinate is at rest if the force on it is within this many roundings of the given doubles.
+AT_REST = 8
 
 
-class Outcome(NamedTuple):
-    """A pair of numbers for each coordinate and orbit; the fate of each orbit, and the coordinate that decided it."""
+class Batch(NamedTuple):
+    """Some orbits. Arrays have a row for each coordinate, and dictionaries an entry for each that is not ignorable."""
 
-    numbers: Any  # the two turning points, the action and the frequency, or the action and the angle
-    fate: Any
-    culprit: Any
+    values: Mapping[str, Any]  # the user's
+    orbits: Orbits
+    start: Sequence[Any]
+    rate: Any  # dQ/dt
+    offset: Any  # P less its centre; for a coordinate at rest, the root of -(P^2)''/2
+    walls: Mapping[int, Walls]
+    mirrors: Mapping[int, Any]  # the bit and the presence of a focus for each wall, and last for a turning point
+    ranges: Mapping[int, Range]
+    status: Any
+
+    def only(self, chosen: Any) -> "Batch":
+        """Return those at some positions."""
+        return Batch(
+            only(self.values, chosen),
+            self.orbits.only(chosen),
+            [x[chosen] for x in self.start],
+            self.rate[:, chosen],
+            self.offset[:, chosen],
+            {i: walls.only(chosen) for i, walls in self.walls.items()},
+            {i: table if table.shape[-1] == 1 else table[..., chosen] for i, table in self.mirrors.items()},
+            {i: found.only(chosen) for i, found in self.ranges.items()},
+            self.status[:, chosen],
+        )
+
+    def verdict(self, *allowed: Status) -> tuple[Any, Any]:
+        """Return the status of each orbit, for a question that has an answer in these cases, and its coordinate."""
+        status = numpy.where(numpy.isin(self.status, allowed), Status.BOUND, self.status)
+        return status.max(axis=0), status.argmax(axis=0)
+
+    def signature(self) -> Any:
+        """Return whole numbers, a column for each orbit, that agree where the coordinates move alike."""
+        rows = [numpy.zeros((1, self.rate.shape[1]), int)]
+        for i, found in self.ranges.items():
+            table = self.mirrors[i].reshape(-1, self.mirrors[i].shape[-1])
+            rows += [found.mode, found.walls, found.is_closed, table + rows[0]]
+        return numpy.vstack(rows)
+
+    def families(self, is_wanted: Any) -> Iterator[tuple[Any, "Batch"]]:
+        """Yield the positions and the batch of each set of orbits that move alike."""
+        signature, is_left = self.signature(), is_wanted.copy()
+        while is_left.any():
+            chosen = numpy.flatnonzero(is_left & (signature == signature[:, is_left.argmax(), None]).all(axis=0))
+            is_left[chosen] = False
+            yield chosen, self if len(chosen) == len(is_left) else self.only(chosen)
+
+    def crossed(self, i: int) -> list[int]:
+        """Return, for a family, the mirror at the lower end of a coordinate and that at the upper, or 0."""
+        found = self.ranges.get(i)
+        return [0, 0] if found is None else (self.mirrors[i][0, found.walls[:, 0], 0] * found.is_closed[:, 0]).tolist()
+
+    def mode(self, i: int) -> Mode | None:
+        """Return, for a family, how a coordinate moves; ``None`` if it is ignorable."""
+        return Mode(self.ranges[i].mode[0]) if i in self.ranges else None
 
 
-def _dot(left: Sequence[Term], right: Sequence[Term]) -> Term:
-    zero = from_sage(0)
-    return Term("add", (zero, *(Term("mul", pair) for pair in zip(left, right) if zero not in pair)))
+class Mirror(NamedTuple):
+    """``side`` changes sign across it, and ``root`` is that root of the product of the distances to its walls."""
 
-
-def _hides_kink(web: Formulas, radicand: Term) -> bool:
-    """Whether a nested root may touch zero on a surface, as that of ``r + x`` does, across the coordinate lines."""
-    if not any(n.head == "pow" and n.args[1].head == "number" and n.args[1].data % 1 for n in radicand.walk()):
-        return False
-    value, old = web.element(to_sage(radicand)), list(map(web.element, web.old_coordinates))
-    doubled = [f for f, exponent in factors(value.numerator().norm())[1] if exponent % 2 == 0]
-    if not any(len(f.coefficients(x.generators()[0])) % 2 == 0 for f in doubled for x in old):
-        return False
-    # The root of a function of one coordinate shows in the equation of that coordinate.
-    slopes = [gradient(web.element(f), old) for f in web.coordinates]
-    return all(len(list(independent([gradient(value, old), slope]))) == 2 for slope in slopes)
-
-
-def _fences(web: Formulas) -> list[list[Term]]:
-    """For each coordinate, functions of it that vanish at a kink of H or at the end of its formula's range."""
-    fences: list[list[Term]] = []
-    for value, equation in zip(map(from_sage, web.coordinates), web.equations):
-        x = from_sage(equation.coordinate)
-        is_root = value.head == "pow" and value.args[1] == from_sage(SR(1) / 2)
-        ranges = {"arccos": [Term("sin", (x,))], "arcsin": [Term("cos", (x,))], "abs": [x]}
-        fences.append([x] if is_root else ranges.get(value.head, []))
-    old, own = set(map(str, web.old_coordinates)), list(map(str, web.coordinates))
-    for node in from_sage(web.hamiltonian).walk():
-        is_kink = node.head in ("abs", "sgn")
-        is_root = node.head == "pow" and node.args[1].head == "number" and node.args[1].data.denominator > 1
-        if (is_kink or is_root) and (held := sorted(old & set(node.args[0].symbols()))):
-            if len(held) == 1 and held[0] in own:
-                i = own.index(held[0])
-                fences[i].append(node.args[0].replace_symbols({held[0]: from_sage(web.equations[i].coordinate)}))
-            elif is_kink or _hides_kink(web, node.args[0]):
-                raise UndecidedError(f"it is not known whether an orbit stays clear of the kink of {node}")
-    return fences
+    walls: list[tuple[int, int]]  # a coordinate and the number of its wall
+    side: Program  # with its rate
+    root: Term | None  # if there is a formula
 
 
 class Torus:
     """The compiled formulas of a web."""
 
     def __init__(self, web: Formulas) -> None:
-        self.web, self.size = web, len(web.equations)
-        self.phase_names = list(map(str, (*web.old_coordinates, *web.old_momenta)))
-        self.axes = [Axis(e, web.constants, fences) for e, fences in zip(web.equations, _fences(web))]
+        self.web, self.size, old = web, len(web.equations), list(map(str, web.old_coordinates))
+        self.old_names, self.phase_names = old, [*old, *map(str, web.old_momenta)]
         self.moving = [i for i, e in enumerate(web.equations) if not e.is_ignorable()]
+        self.coordinates, self.axes = list(map(from_sage, web.coordinates)), []
+        for i, (equation, ends) in enumerate(zip(web.equations, fences(web))):
+            formula = continued(self.coordinates[i], old)
+            weight = next(iter(angle_weights(formula, old).values()), number(1))
+            self.axes.append(Axis(equation, web.constants, ends, weight))
+            if i not in self.moving or self.axes[i].lengths.may_be_periodic:
+                self.coordinates[i] = formula
+        self.windings = Windings(web, self.coordinates, [i for i in range(self.size) if i not in self.moving])
         momenta = {e.linear_integral(web.constants) for e in web.equations}
         self._quadratic = [k for k in range(self.size) if k not in momenta]
         velocity = [web.hamiltonian.diff(p) for p in web.old_momenta]
         cometric = [[from_sage(v.diff(p)) for p in web.old_momenta] for v in velocity]
         slopes = [[from_sage(f.diff(x)) for x in web.old_coordinates] for f in web.coordinates]
-        rates = [_dot(row, list(map(from_sage, velocity))) for row in slopes]
-        lengths = [_dot(row, [_dot(line, row) for line in cometric]) for row in slopes]
-        self._state = Program([*web.integrals, *web.coordinates])
-        self._rates = Program([*rates, *lengths])
+        rates = [dot(row, list(map(from_sage, velocity))) for row in slopes]
+        lengths = [dot(row, [dot(line, row) for line in cometric]) for row in slopes]
+        self._state, self._rates = Program([*web.integrals, *self.coordinates]), Program([*rates, *lengths])
+        self._level = Program([] if web.level is None else [web.level])
         used = {*self._state.names, *self._rates.names, *(n for a in self.axes for n in a.jet.names + a.centre.names)}
-        new = {*map(str, web.constants), *(axis.name for axis in self.axes)}
-        self.parameters = sorted(used - new - set(self.phase_names))
+        used |= {*self._level.names, *Program([web.gauge, *web.constraints]).names}
+        self.parameters = sorted(used - {*map(str, web.constants), *(a.name for a in self.axes), *self.phase_names})
         self._known_walls: tuple[Any, Any] = None, None
-        self._sides: dict[tuple[Any, ...], Program] = {}
+        self._mirrors: dict[Any, Mirror] = {}
+        self._charts: dict[Any, Chart] = {}
+
+    @functools.cached_property
+    def momenta(self) -> Momenta:
+        """The momenta as functions of the velocities."""
+        return Momenta(self.web)
 
     def label(self, i: int) -> str:
         """Return a coordinate as a message names it."""
         formula, name = str(self.web.coordinates[i]), self.axes[i].name
         return formula if formula in self.phase_names else f"{name} = {formula}" if len(formula) < 50 else name
 
-    def _walls(self, values: Mapping[str, Any]) -> tuple[dict[int, Walls], Mirrors]:
-        given = {name: rough(values[name]) for name in self.parameters}
-        count = max((numpy.size(v) for v in given.values()), default=1)
+    def given(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the parameters among some values, as doubles."""
+        return {name: rough(values[name]) for name in self.parameters}
+
+    def _walls(self, values: Mapping[str, Any]) -> tuple[dict[int, Walls], dict[int, Any]]:
+        given = self.given(values)
         key = [numpy.asarray(v).tobytes() for v in given.values()]
         if self._known_walls[0] != key:
+            count = max((numpy.size(v) for v in given.values()), default=1)
             walls = {i: self.axes[i].walls(given, count) for i in self.moving}
-            mirrors = find_mirrors(list(walls.values()), self._quadratic) if walls else Mirrors([], [])
-            self._known_walls = key, (walls, mirrors)
+            tables = zip(*find_mirrors(list(walls.values()), self._quadratic)) if walls else ()
+            self._known_walls = key, (walls, dict(zip(walls, map(numpy.array, tables))))
         return self._known_walls[1]
 
     def _start(self, values: Mapping[str, Any], is_wide: bool, count: int) -> tuple[Orbits, list[Any], Any, Any]:
         """The constants, the coordinates, and the two factors of each ``P - centre = (dQ/dt) / g(dQ, dQ)``."""
-        n, names = self.size, list(map(str, self.web.constants))
+        n, names = self.size, self.axes[0].constants
         state, errors = self._state.with_errors(values, is_wide, {})
         state = [filled(f, count) for f in state]
         constants = {**{name: values[name] for name in self.parameters}, **dict(zip(names, state))}
-        rates = numpy.array([filled(rough(f), count) for f in self._rates(values, is_wide)])
+        rates = stacked(self._rates(values, is_wide), count)
         return Orbits(constants, dict(zip(names, errors)), is_wide), state[n:], rates[:n], rates[n:]
 
     def energy(self, values: Mapping[str, Any]) -> Any:
         """Return the value of H."""
         return rough(self._state(values, True)[0])
 
+    def is_off(self, values: Mapping[str, Any], count: int) -> Any:
+        """Return a status for each point that the level of the energy or the constraints exclude, and else 0."""
+        status = numpy.zeros(count, int)
+        for excess, noise in zip(*self._level.with_errors(values, False, {})):
+            status[filled(abs(excess) > 1e5 * noise, count) > 0] = Status.OFF_THE_LEVEL
+        if self.web.constraints:
+            status[~(self.momenta.projected(values, False, count, 1)[1] <= OFF_THE_CONSTRAINT)] = (
+                Status.OFF_THE_CONSTRAINT
+            )
+        return status
+
     def ignorable_momenta(self, values: Mapping[str, Any], count: int) -> Any:
         """Return the constant momenta, a row for each."""
         orbits, start, rate, length = self._start(values, True, count)
         rows = [
-            cycles.centre(axis, orbits, start[i])[0] + (0 if axis.is_linear else rate[i] / length[i])
+            centre(axis, orbits, start[i])[0] + (0 if axis.is_linear else rate[i] / length[i])
             for i, axis in enumerate(self.axes)
             if i not in self.moving
         ]
-        return numpy.array([filled(row, count) for row in rows]).reshape(-1, count)
+        return stacked(rows, count)
 
     def _obeys(self, i: int, orbits: Orbits, x: Any, offset: Any, walls: Walls | None) -> Any:
         """Whether the separated equation holds at the start, as it may not on another branch of its roots."""
@@ -157,164 +193,84 @@ class Torus:
             holds |= ((walls.order == 1) & (gaps <= 1e-8 * size)).any(axis=0)
         return holds | axis.is_linear
 
-    def attempt(
-        self, question: str, values: Mapping[str, Any], is_wide: bool, count: int, is_cautious: bool = False
-    ) -> Outcome:
-        """Answer for ``count`` orbits; the fate ``UNRESOLVED`` says that this precision is not enough."""
-        orbits, start, rate, length = self._start(values, is_wide, count)
-        offset, (walls, mirrors) = rate / length, self._walls(values)
-        ranges = {i: find_range(self.axes[i], orbits, walls[i], start[i], is_cautious) for i in self.moving}
-        fates = numpy.zeros((self.size, count), dtype=int)
-        for i in range(self.size):
-            fates[i] = ranges[i].fate if i in ranges else Fate.BOUND
-            doubt = numpy.where(numpy.isfinite(offset[i]), Fate.OFF_THE_WEB, Fate.UNRESOLVED)
-            fates[i] = numpy.where(self._obeys(i, orbits, start[i], offset[i], walls.get(i)), fates[i], -doubt)
-        # An equation that fails spoils every other conclusion.
-        fates = numpy.where((fates < 0).any(axis=0), -fates.clip(None, 0), fates)
-        fate = fates.max(axis=0)
-        ranges = {i: found._replace(fate=fate) for i, found in ranges.items()}
-        hardness = numpy.max([numpy.zeros(count), *(found.hardness for found in ranges.values())], axis=0)
-        is_sharp = hardness * cycles.PANEL_ROUNDING < cycles.MOST_ROUNDING
-        if question == "turning_points":
-            numbers, is_good = filled([[[-numpy.inf]], [[numpy.inf]]], (2, self.size, count)), fate == Fate.BOUND
-            for i, found in ranges.items():
-                numbers[:, i] = numpy.where(found.rotates, numbers[:, i], rough(found.ends))
-                rows = cycles.across(functools.partial(cycles.branch, self.axes[i]), orbits, found, self.size + 1)
-                is_good &= numpy.isfinite(rows).all(axis=0) | (is_cautious & (hardness < 1e-6))
-            is_sharp = hardness < 1e-6
-        else:
-            numbers = self._on_torus(question, values, orbits, start, offset, ranges, mirrors, fate == Fate.BOUND)
-            is_good = numpy.isfinite(numbers).all(axis=(0, 1))
-        failure = numpy.where(is_sharp & (not is_cautious), Fate.SUSPECT, Fate.UNRESOLVED)
-        return Outcome(numbers, numpy.where(is_good | (fate != Fate.BOUND), fate, failure), fates.argmax(axis=0))
+    def _stiffness(self, i: int, values: Mapping[str, Any], orbits: Orbits, x: Any, offset: Any, walls: Walls) -> Any:
+        """The root of ``-(P^2)''/2`` where the coordinate rests at the bottom of a well, however flat; else NaN.
 
-    def _on_torus(
-        self,
-        question: str,
-        values: Mapping[str, Any],
-        orbits: Orbits,
-        start: list[Any],
-        offset: Any,
-        ranges: Mapping[int, Range],
-        mirrors: Mirrors,
-        is_bound: Any,
-    ) -> Any:
-        n, count = self.size, len(is_bound)
-        table = numpy.empty((n, n + 1, count))  # each cycle's action and its gradient by the constants
-        scale, phase = numpy.ones((n, count)), numpy.zeros((n, count))
-        for i, axis in enumerate(self.axes):
-            if i in ranges:
-                table[i], part = _cycle(axis, orbits, ranges[i], start[i], offset[i], question == "angles", n + 1)
-                phase += part
-                continue
-            table[i] = [filled(row, count) for row in cycles.centre(axis, orbits, start[i])]
-            if not axis.is_linear:  # the gradient is multiplied by P, so that it stays finite where P is zero
-                slopes = axis.gradient(orbits.values, orbits.is_wide)[1:]
-                table[i, 1:] = table[i, 1:] * offset[i] + [filled(rough(f), count) / 2 for f in slopes]
-                table[i, 0], scale[i] = table[i, 0] + offset[i], offset[i]
-        crossed = numpy.zeros((2, n, count), dtype=numpy.int64)
-        for i, bits, has_focus in zip(self.moving, *mirrors):
-            columns = numpy.arange(count) % bits.shape[1]
-            crossed[:, i] = bits[ranges[i].walls, columns] * is_bound
-            is_lone = crossed[:, i].all(axis=0) & ~has_focus[ranges[i].walls, columns].any(axis=0)
-            if is_lone.any():
+        The given doubles cannot hit the bottom exactly, and near the last stable orbit their rounding would decide
+        the answer. So it is that for the point, within their rounding, which does rest.
+        """
+        axis, rounding = self.axes[i], {x: ROUNDING[False] * abs(rough(values[x])) for x in self.phase_names}
+        errors = self._state.with_errors(values, True, rounding)[1]
+        errors = {**dict(zip(axis.constants, errors)), axis.name: errors[self.size + i]}
+        jet, noise = (
+            stacked(f, len(offset)) for f in axis.jet.with_errors({**orbits.values, axis.name: x}, True, errors)
+        )
+        singular = numpy.vstack([walls.position.high, walls.gates])
+        is_regular = ~(abs(singular - x.high) <= 1e-6 * abs(singular)).any(axis=0)
+        rests = (
+            (offset * offset <= 1e-8 * noise[0]) & (abs(jet[1]) <= AT_REST * noise[1]) & (jet[2] <= AT_REST * noise[2])
+        )
+        stiffness = numpy.sqrt(numpy.where(jet[2] < -AT_REST * noise[2], -jet[2] / 2, 0))
+        return numpy.where(rests & is_regular & (not axis.is_linear), stiffness, numpy.nan)
+
+    def locate(self, values: Mapping[str, Any], is_wide: bool, count: int, with_proof: bool = True) -> Batch:
+        """Find the ranges on ``count`` orbits. The status ``UNRESOLVED`` says that this precision is not enough."""
+        if self.web.constraints:
+            values = self.momenta.projected(values, is_wide, count, 3)[0]
+        orbits, start, rate, length = self._start(values, is_wide, count)
+        offset, (walls, mirrors), ranges = rate / length, self._walls(values), {}
+        obeys = numpy.array([self._obeys(i, orbits, x, offset[i], walls.get(i)) for i, x in enumerate(start)])
+        # An equation that fails spoils every other conclusion.
+        status = numpy.where(numpy.isfinite(offset), Status.OFF_THE_WEB, Status.UNRESOLVED) * ~obeys
+        for i in self.moving:
+            stiffness = self._stiffness(i, values, orbits, start[i], offset[i], walls[i]) if is_wide else numpy.nan
+            rests = numpy.isfinite(stiffness)
+            found = find_range(self.axes[i], orbits, walls[i], start[i], obeys.all(axis=0) & ~rests, with_proof)
+            at_rest = Range(start[i], -1, True, Mode.RESTS, 0, Status.BOUND)
+            ranges[i] = Range(*(where(rests, a, b) for a, b in zip(at_rest, found))) if numpy.any(rests) else found
+            offset[i] = numpy.where(rests, stiffness, offset[i])
+            status[i] = numpy.where(obeys.all(axis=0), ranges[i].status, status[i])
+        return Batch(values, orbits, start, rate, offset, walls, mirrors, ranges, status)
+
+    def mirrors(self, family: Batch) -> dict[int, Mirror]:
+        """Return the mirrors that a family crosses, by their bits."""
+        found = {}
+        for bit in sorted({bit for i in self.moving for bit in family.crossed(i)} - {0}):
+            walls = [(i, int(k)) for i in self.moving for k in numpy.flatnonzero(family.mirrors[i][0, :, 0] == bit)]
+            if tuple(walls) not in self._mirrors:
+                self._mirrors[tuple(walls)] = self._mirror(family.only([0]), walls)
+            found[bit] = self._mirrors[tuple(walls)]
+        return found
+
+    def _mirror(self, orbit: Batch, walls: list[tuple[int, int]]) -> Mirror:
+        at, parts, is_polynomial = {k: numpy.ravel(v)[0] for k, v in self.given(orbit.values).items()}, {}, True
+        for i in self.moving:
+            axis, own = self.axes[i], [orbit.walls[i].position.high[k, 0] for j, k in walls if j == i]
+            for piece in axis.vanishing_at(own, at):
+                part = in_old_coordinates(piece, axis.symbol, self.web.coordinates[i])
+                parts[str(part)], is_polynomial = part, is_polynomial and piece.is_polynomial(axis.symbol)
+        square = SR.one().mul(*parts.values())
+        side, pairs = side_function(square, self.web), zip(self.web.old_coordinates, self.web.old_momenta)
+        program = Program([side, sum(side.diff(x) * self.web.hamiltonian.diff(p) for x, p in pairs)])
+        if not is_polynomial or not set(map(str, side.variables())) & set(self.old_names):
+            return Mirror(walls, program, None)
+        rest = from_sage(self.web.expression(self.web.element(square) / self.web.element(side**2)))
+        return Mirror(walls, program, product(from_sage(side), power(Term("abs", (rest,)), Fraction(1, 2))))
+
+    def chart(self, mirrors: Sequence[Mirror]) -> Chart:
+        """Return the way back to the old coordinates, for orbits that cross these mirrors."""
+        key = tuple(tuple(mirror.walls) for mirror in mirrors)
+        if key not in self._charts:
+            self._charts[key] = Chart(self.web, self.coordinates, self.windings.jumps, [m.root for m in mirrors])
+        return self._charts[key]
+
+    def check_cycles(self, family: Batch) -> None:
+        """Refuse a family whose cycles are not known to close."""
+        for i in self.moving:
+            if all(family.crossed(i)) and not family.mirrors[i][1, family.ranges[i].walls[:, 0], 0].any():
                 raise UndecidedError(
                     f"{self.axes[i].name} runs between two folds, and nothing shows after how many passes the orbit "
                     "closes: write the Hamiltonian with an angle for this coordinate"
                 )
-        if self.web.has_one_energy and ((crossed > 0).sum(axis=(0, 1)) > 1).any():
+        if self.web.level is not None and sum(map(bool, (b for i in self.moving for b in family.crossed(i)))) > 1:
             raise UndecidedError("the orbit meets several folds, and on one level of the energy their foci are unknown")
-        actions, flips = numpy.where(numpy.isfinite(table).all(axis=1), table[:, 0], numpy.nan), crossed[0] ^ crossed[1]
-        if self.web.has_one_energy:
-            return _in_closed_cycles(actions, 0 * actions, flips, None)
-        if question != "angles":
-            return _in_closed_cycles(
-                actions, scale * _solve(table[:, 1:], filled(numpy.eye(n, 1), (n, count))), flips, None
-            )
-        angles = scale * _solve(table[:, 1:], phase) + [
-            0 * phase[0] if i in ranges else rough(x) for i, x in enumerate(start)
-        ]
-        sheet = self._sheet(values, orbits.is_wide, crossed) ^ numpy.bitwise_xor.reduce(crossed[1] * (offset < 0))
-        return _in_closed_cycles(actions, angles, flips, sheet)
-
-    def _sheet(self, values: Mapping[str, Any], is_wide: bool, crossed: Any) -> Any:
-        """The set of mirrors, among those that an orbit crosses, on whose negative side it starts."""
-        (walls, mirrors), met = self._walls(values), numpy.bitwise_or.reduce(crossed, axis=(0, 1))
-        sheet = numpy.zeros_like(met)
-        if not met.any():
-            return sheet
-        table = numpy.vstack([bits[:-1] for bits in mirrors.bits])
-        for pattern in numpy.unique(table, axis=1).T:
-            applies = (table == pattern[:, None]).all(axis=0)
-            for bit in set(pattern.tolist()) - {0}:
-                if (wanted := applies & (met & bit != 0)).any():
-                    side = self._side(tuple(pattern == bit), walls, values, int(applies.argmax()))
-                    sheet |= bit * (wanted & (rough(side(values, is_wide)[0]) < 0))
-        return sheet
-
-    def _side(
-        self, members: tuple[bool, ...], walls: Mapping[int, Walls], values: Mapping[str, Any], column: int
-    ) -> Program:
-        """A function of the old coordinates that changes sign across the mirror of these walls."""
-        if members not in self._sides:
-            rows = [(i, w.position.high[k, column]) for i, w in walls.items() for k in range(len(w.order))]
-            at = {
-                name: numpy.ravel(rough(values[name]))[column % numpy.size(rough(values[name]))]
-                for name in self.parameters
-            }
-            parts = {}
-            for i in walls:
-                own = [position for (j, position), is_member in zip(rows, members) if j == i and is_member]
-                for piece in self.axes[i].vanishing_at(own, at):
-                    part = in_old_coordinates(piece, self.axes[i].symbol, self.web.coordinates[i])
-                    parts[str(part)] = part
-            self._sides[members] = Program([side_function(SR.one().mul(*parts.values()), self.web.element)])
-        return self._sides[members]
-
-
-def _cycle(
-    axis: Axis, orbits: Orbits, found: Range, x: Any, offset: Any, with_phase: bool, rows: int
-) -> tuple[Any, Any]:
-    """The action of one cycle with its gradient, and the gradient of the integral of P dQ up to the start."""
-    branch, centre = (functools.partial(f, axis) for f in (cycles.branch, cycles.centre))
-    sense = 0.0 if axis.is_linear else numpy.sign(offset)
-    half = cycles.across(branch, orbits, found, rows)
-    total, phase = half * numpy.where(found.rotates, sense, 2), numpy.zeros_like(half)
-    if with_phase:
-        part = cycles.up_to(branch, orbits, found, x, half)
-        phase = numpy.where(found.rotates, sense * part, numpy.where(offset < 0, 2 * half - part, part))
-    if axis.has_centre:  # it cancels over a libration
-        chosen = numpy.flatnonzero((found.fate == 0) & (found.rotates | with_phase))
-        if len(chosen):
-            own, low = orbits.only(chosen), found.ends[0][chosen]
-            if with_phase:
-                phase[:, chosen] += cycles.from_end(centre, own, low, x[chosen] - low)
-            if found.rotates.any():
-                total[:, chosen] += (
-                    cycles.from_end(centre, own, low, found.ends[1][chosen] - low) * found.rotates[chosen]
-                )
-    return total / TURN, phase[1:]
-
-
-def _in_closed_cycles(actions: Any, duals: Any, flips: Any, sheet: Any) -> Any:
-    """Actions, and frequencies or angles, in a basis of the torus. ``sheet`` tells which pass is under way."""
-    numbers, is_left = numpy.array([actions, duals]), numpy.ones(flips.shape[1], dtype=bool)
-    while is_left.any():  # once for each kind of orbit
-        kind = flips[:, is_left.argmax()]
-        chosen = (flips == kind[:, None]).all(axis=0)
-        is_left &= ~chosen
-        basis, echelon = closed_cycles(kind.tolist())
-        for mirrors, cycle in () if sheet is None else echelon:
-            is_behind = chosen & (sheet & mirrors & -mirrors != 0)
-            duals, sheet = duals + TURN * cycle[:, None] * is_behind, sheet ^ mirrors * is_behind
-        if echelon:
-            numbers = numpy.where(chosen, [basis @ actions, numpy.linalg.inv(basis).T @ duals], numbers)
-    return numbers
-
-
-def _solve(gradients: Any, right: Any) -> Any:
-    """The weights by which the rows of ``gradients`` add up to ``right``, for each orbit; NaN if they are singular."""
-    matrices = gradients.transpose(2, 1, 0).copy()
-    is_bad = ~(abs(numpy.linalg.det(matrices)) > 0) | ~numpy.isfinite(matrices).all(axis=(1, 2))
-    matrices[is_bad] = numpy.eye(len(gradients))
-    return numpy.where(is_bad, numpy.nan, numpy.linalg.solve(matrices, right.T[..., None])[..., 0].T)

@@ -1,11 +1,18 @@
-"""The point transformation (q, p) -> (Q, P) on numbers, in ball arithmetic."""
+"""The point transformation (q, p) -> (Q, P) on numbers: in ball arithmetic for one point, in doubles for arrays."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
+
+import numpy
 
 from ...field.terms import Term, evaluate, from_sage
 from ...runtime.errors import InputError
 from ...runtime.sage import ComplexBallField, RealField, matrix
+from .arithmetic.linear import solve
+from .arithmetic.programs import Program
+from .arithmetic.wide import stacked
+from .values import is_plain_number, read_array, read_arrays
 
 WORKING_BITS = 400
 RETURNED_BITS = 100
@@ -22,7 +29,26 @@ class Transform:
         self.momenta = list(map(from_sage, momenta))
         self.conditions = [(condition, from_sage(condition)) for condition in conditions]
 
+    @cached_property
+    def _program(self) -> Program:
+        return Program([*self.new, *self.momenta, *(term for row in self.jacobian for term in row)])
+
+    def _of_arrays(self, given: Mapping[str, Any]) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+        """An entry is NaN where a single point would be refused, or would be complex."""
+        conditions = Program(term for _, term in self.conditions if set(term.symbols()) <= given.keys())
+        values, shape = read_arrays(given, [*self._program.names, *conditions.names])
+        n, count = len(self.new), int(numpy.prod(shape))
+        with numpy.errstate(all="ignore"):
+            found = stacked(self._program(values, True), count)  # wide, since the roots cancel near a fold
+            numbers = numpy.vstack([found[:n], solve(found[2 * n :].reshape(n, n, count), found[n : 2 * n])])
+            is_inside = (stacked(conditions(values), count) > 0).all(axis=0)
+        numbers[:, ~(is_inside & numpy.isfinite(numbers).all(axis=0))] = numpy.nan
+        return tuple(numbers[:n].reshape(n, *shape)), tuple(numbers[n:].reshape(n, *shape))
+
     def __call__(self, given: Mapping[str, Any]) -> tuple[tuple[Any, ...], tuple[Any, ...]]:
+        given = {name: value if is_plain_number(value) else read_array(name, value) for name, value in given.items()}
+        if any(isinstance(value, numpy.ndarray) and value.ndim for value in given.values()):
+            return self._of_arrays(given)
         balls = ComplexBallField(WORKING_BITS)
         values = {name: _ball(name, value, balls) for name, value in given.items()}
         shared: dict[Term, Any] = {}
@@ -45,6 +71,10 @@ class Transform:
 
 
 def _ball(name: str, value: Any, balls: Any) -> Any:
+    if isinstance(value, numpy.ndarray | numpy.generic):
+        value = value.item()
+    if isinstance(value, float) and not numpy.isfinite(value):
+        raise InputError(f"the value of {name} is missing or not finite")
     try:
         return balls(value)
     except (TypeError, ValueError):

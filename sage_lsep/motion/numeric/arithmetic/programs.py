@@ -1,22 +1,41 @@
-"""Formulas compiled to lists of NumPy operations, which run in doubles or in wide numbers and bound their rounding."""
+"""Formulas compiled to lists of NumPy operations, which run in doubles, in wide numbers or in intervals."""
 
 import functools
 import operator
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy
 
-from ....field.terms import Term, from_sage, number
-from ....runtime.errors import InputError
-from ..numerics import RECIPROCALS, real_roots
-from . import wide
+from ....field.formulas import partials
+from ....field.kinds.arithmetic import Sign
+from ....field.kinds.ordered_root import real_roots
+from ....field.kinds.table import KINDS
+from ....field.terms import Term, from_sage
+from ....runtime.errors import InputError, UndecidedError
+from . import intervals, special, wide
+from .forms import lowered
+from .intervals import Interval
 from .wide import Wide, rough, widen
 
 ROUNDING = {False: 2.0**-53, True: 2.0**-105}  # by whether the numbers are wide
+SPECIAL_ROUNDING = 16  # SciPy's special functions are good to about this many units in the last place
 ARITHMETIC: dict[str, Callable[..., Any]] = {"add": operator.add, "mul": operator.mul, "reciprocal": lambda x: 1.0 / x}
+# The error that an operation takes over from its arguments, to first order, given its result, them and their errors.
+INHERITED: dict[str, Callable[[Any, Any, Any], Any]] = {
+    "add": lambda _, __, e: e[0] + e[1],
+    "mul": lambda _, x, e: abs(x[0]) * e[1] + abs(x[1]) * e[0],
+    "reciprocal": lambda y, _, e: e[0] * y * y,
+    "sqrt": lambda y, _, e: e[0] / (2 * y + 1e-300),
+    "root": lambda y, x, e: horner(e, abs(y))[0] / abs(horner(x, y)[1]),
+    "exp": lambda y, _, e: e[0] * y,
+    "log": lambda _, x, e: e[0] / (x[0] + 1e-300),
+    "sin": lambda y, _, e: e[0],
+    "cos": lambda y, _, e: e[0],
+    "arctan2": lambda _, x, e: (e[0] + e[1]) / numpy.hypot(*x),
+    "sgn": lambda *_: 0.0,
+}
 
 
 def horner(coefficients: Sequence[Any], x: Any) -> tuple[Any, Any]:
@@ -37,183 +56,132 @@ def _root(position: int, coefficients: Sequence[Any]) -> Any:
     return x
 
 
-def _inherited(head: str, result: Any, args: Sequence[Any], errors: Sequence[Any]) -> Any:
-    """The error that an operation takes over from its arguments, to first order."""
-    if head in ("add", "sin", "cos"):
-        return sum(errors[1:], errors[0])
-    if head == "mul":
-        return abs(args[0]) * errors[1] + abs(args[1]) * errors[0]
-    if head == "arctan2":
-        return (errors[0] + errors[1]) / numpy.hypot(*args)
+def _enclosed_root(position: int, coefficients: Sequence[Interval]) -> Interval:
+    """An interval about the computed root, at whose ends the polynomial has opposite signs."""
+    middles, widths = [(c.low + c.high) / 2 for c in coefficients], [c.high - c.low for c in coefficients]
+    x = _root(position, middles)
+    guess = intervals.around(x, 16 * INHERITED["root"](x, middles, widths))
+    low, high = (
+        functools.reduce(lambda a, c: intervals.add(intervals.mul(a, end), c), coefficients[::-1])
+        for end in (Interval(end, end) for end in guess)
+    )
+    unknown = numpy.where((low.high < 0) & (high.low > 0) | (low.low > 0) & (high.high < 0), 0, numpy.nan)
+    return Interval(guess.low + unknown, guess.high + unknown)
+
+
+def _operation(head: str, data: Any, args: Sequence[Any], is_wide: bool) -> Any:
+    if head in ARITHMETIC:
+        return ARITHMETIC[head](*args)
     if head == "root":
-        return horner(errors, abs(result))[0] / abs(horner(args, result)[1])
-    if head in ("reciprocal", "exp"):
-        return errors[0] * (result * result if head == "reciprocal" else result)
-    return 0.0 if head == "sign" else errors[0] / abs(2 * result if head == "sqrt" else args[0])
-
-
-def _products(term: Term) -> list[tuple[Term, ...]]:
-    """The factors of each summand. Numbers are multiplied into sums."""
-    if term.head == "add":
-        return [product for arg in term.args for product in _products(arg)]
-    if term.head == "mul" and len(rest := [arg for arg in term.args if arg.head != "number"]) == 1:
-        return [(*product, *(arg for arg in term.args if arg.head == "number")) for product in _products(rest[0])]
-    return [term.args if term.head == "mul" else (term,)]
-
-
-def over_common_poles(term: Term) -> Term:
-    """Return the sum with shared denominators taken out. Its error bound then sees that they round alike."""
-
-    def pole(factor: Term) -> Term | None:
-        is_pole = factor.head == "pow" and factor.args[1].head == "number" and factor.args[1].data <= -1
-        return factor.args[0] if is_pole else None
-
-    def lowered(factor: Term) -> tuple[Term, ...]:
-        return () if factor.args[1].data == -1 else (Term("pow", (factor.args[0], number(factor.args[1].data + 1))),)
-
-    def collect(products: list[tuple[Term, ...]]) -> Term:
-        counts = Counter(base for product in products for base in map(pole, product) if base is not None)
-        if not counts or counts.most_common(1)[0][1] < 2:
-            return Term("add", tuple(Term("mul", product) if product else number(1) for product in products))
-        base = counts.most_common(1)[0][0]
-        inner = [p for p in products if base in map(pole, p)]
-        rest = [tuple(g for f in p for g in (lowered(f) if pole(f) == base else (f,))) for p in inner]
-        shared = Term("mul", (collect(rest), Term("pow", (base, number(-1)))))
-        return collect([(shared,), *(p for p in products if p not in inner)])
-
-    return collect(_products(term))
+        return _root(data, args)
+    if is_wide:
+        return getattr(wide, head)(*args) if head in INHERITED else special.in_wide_numbers(KINDS[head], args)
+    return numpy.sqrt(*args) if head == "sqrt" else KINDS[head].array(args)
 
 
 class Program:
     """Several formulas, with every repeated part computed once.
 
-    Each entry of ``derivatives`` adds a derivative of the first formula, by the symbols that it names.
+    Each entry of ``derivatives`` adds the derivative of every formula, by the symbols that it names.
     """
 
     def __init__(self, formulas: Iterable[Any], derivatives: Iterable[Sequence[str]] = ()) -> None:
-        self._steps: dict[tuple[str, tuple[int, ...], Any], int] = {}
-        terms = [f if isinstance(f, Term) else from_sage(f) for f in formulas]
-        self._seen: dict[int, int] = {}
-        self._outputs = [self._compile(term) for term in terms]
-        self._seen = {}
+        self._index: dict[tuple[str, tuple[int, ...], Any], int] = {}
+        self._steps: list[tuple[str, tuple[int, ...], Any]] = []
+        self._seen: dict[int, tuple[Term, int]] = {}  # the term is kept, so that no other takes its id
         self._slopes: dict[tuple[int, str], int | None] = {}
-        for names in derivatives:
-            found: int | None = self._outputs[0]
-            for name in names:
-                found = None if found is None else self._derivative(found, name)
-            self._outputs.append(self._number(0) if found is None else found)
+        plain = [self._compile(f if isinstance(f, Term) else from_sage(f)) for f in formulas]
+        self._outputs = plain + [self._repeated_derivative(k, names) for names in derivatives for k in plain]
+        self._seen = {}
         self.names = [data for head, _, data in self._steps if head == "symbol"]
-        last_use = {arg: k for (_, args, _), k in self._steps.items() for arg in args}
-        self._spent = [
-            {arg for arg in args if last_use[arg] == k} - set(self._outputs) for (_, args, _), k in self._steps.items()
-        ]
-        self._numbers = {k: widen(data) for (head, _, data), k in self._steps.items() if head == "number"}
-        self._numbers.update({k: wide.PI for (head, _, _), k in self._steps.items() if head == "pi"})
+        last_use = {arg: k for k, (_, args, _) in enumerate(self._steps) for arg in args}
+        outputs = set(self._outputs)
+        self._spent = [{a for a in args if last_use[a] == k} - outputs for k, (_, args, _) in enumerate(self._steps)]
+        self._numbers = {k: widen(data) for k, (head, _, data) in enumerate(self._steps) if head == "number"}
+        self._numbers.update({k: wide.PI for k, (head, _, _) in enumerate(self._steps) if head == "pi"})
 
     def _step(self, head: str, *args: int, data: Any = None) -> int:
         key = (head, tuple(sorted(args)) if head in ("add", "mul") else args, data)
-        return self._steps.setdefault(key, len(self._steps))
+        if key not in self._index:
+            self._index[key] = len(self._steps)
+            self._steps.append(key)
+        return self._index[key]
 
     def _number(self, value: Any) -> int:
         return self._step("number", data=Fraction(value))
 
+    def _joined(self, head: str, parts: Iterable[int]) -> int:
+        neutral = self._number(head == "mul")
+        return functools.reduce(functools.partial(self._step, head), [k for k in parts if k != neutral] or [neutral])
+
     def _compile(self, term: Term) -> int:
+        if term.head == "step":
+            return int(term.data)
         if id(term) not in self._seen:
             if term.head == "function":
-                raise InputError(f"the arbitrary function {term.data[0]} has no numerical value")
-            if term.head == "pow" and term.args[1].head == "number":
+                raise InputError(
+                    f"the function {term.data[0]} has no numerical value: it is arbitrary, or known only by its "
+                    "equations. Type a formula for it"
+                )
+            if (simpler := lowered(term)) is not term:
+                found = self._compile(simpler)
+            elif term.head == "pow":
                 found = self._power(self._compile(term.args[0]), term.args[1].data)
             elif term.head == "ordered_root":
                 found = self._step("root", *map(self._compile, term.args[1:]), data=int(term.args[0].data))
             elif term.head in ("add", "mul"):
                 # Numbers and lone symbols go first: they are often smaller arrays than the rest.
-                parts = map(self._compile, sorted(term.args, key=lambda arg: (bool(arg.args), arg.head != "number")))
-                found = functools.reduce(functools.partial(self._step, term.head), parts)
-            elif term.args:
-                found = self._function(term.head, *map(self._compile, term.args))
+                parts = sorted(term.args, key=lambda arg: (bool(arg.args), arg.head != "number"))
+                found = self._joined(term.head, map(self._compile, parts))
             else:
-                found = self._step(term.head, data=term.data)
-            self._seen[id(term)] = found
-        return self._seen[id(term)]
+                found = self._step(term.head, *map(self._compile, term.args), data=term.data)
+            self._seen[id(term)] = term, found
+        return self._seen[id(term)][1]
 
     def _power(self, base: int, exponent: Fraction) -> int:
         if exponent.denominator == 2:
             return self._power(self._step("sqrt", base), exponent * 2)
-        if exponent.denominator != 1 or not exponent:
-            return self._function("pow", base, self._number(exponent))
         if exponent < 0:
             return self._power(self._step("reciprocal", base), -exponent)
-        if exponent == 1:
-            return base
+        if exponent <= 1:
+            return base if exponent else self._number(1)
         half = Fraction(exponent // 2)
         return self._step("mul", self._power(base, half), self._power(base, exponent - half))
 
-    def _function(self, head: str, x: int, *others: int) -> int:
-        """Reduce a function to the few that wide numbers have."""
-        step, call = self._step, self._function
-
-        def times(factor: Any, y: int) -> int:
-            return step("mul", self._number(factor), y)
-
-        def plus(constant: int, y: int) -> int:
-            return step("add", self._number(constant), y)
-
-        def over(top: int, bottom: int) -> int:
-            return step("mul", top, step("reciprocal", bottom))
-
-        if head in RECIPROCALS and head not in ("cot", "coth"):
-            return step("reciprocal", call(RECIPROCALS[head], x))
-        if head in ("tan", "tanh", "cot", "coth"):
-            odd, even = call("sin" + head[3:], x), call("cos" + head[3:], x)
-            return over(odd, even) if head.startswith("tan") else over(even, odd)
-        if head in ("sinh", "cosh"):
-            falling = times(1 if head == "cosh" else -1, step("exp", times(-1, x)))
-            return times(Fraction(1, 2), step("add", step("exp", x), falling))
-        if head in ("arcsin", "arccos"):
-            other = step("sqrt", step("mul", plus(1, x), plus(1, times(-1, x))))
-            return step("arctan2", *((x, other) if head == "arcsin" else (other, x)))
-        if head in ("arcsinh", "arccosh"):
-            return step("log", step("add", x, step("sqrt", plus(1 if head == "arcsinh" else -1, step("mul", x, x)))))
-        if head == "arctanh":
-            return times(Fraction(1, 2), step("log", over(plus(1, x), plus(1, times(-1, x)))))
-        if head == "arctan":
-            return step("arctan2", x, self._number(1))
-        if head == "pow":
-            return step("exp", step("mul", others[0], step("log", x)))
-        if head in ("abs", "sgn"):
-            return step("mul", x, step("sign", x)) if head == "abs" else step("sign", x)
-        return step(head, x, *others)
+    def _repeated_derivative(self, k: int | None, names: Sequence[str]) -> int:
+        for name in names:
+            k = None if k is None else self._derivative(k, name)
+        return self._number(0) if k is None else k
 
     def _derivative(self, k: int, name: str) -> int | None:
         """The step that gives the derivative of step ``k``, or ``None`` for zero."""
         if (k, name) not in self._slopes:
-            head, args, data = list(self._steps)[k]
+            head, args, data = self._steps[k]
             parts = [self._number(1)] if head == "symbol" and data == name else []
             for position, arg in enumerate(args):
-                if head != "sign" and (slope := self._derivative(arg, name)) is not None:
-                    factors = [f for f in (slope, self._partial(k, head, args, position)) if f != self._number(1)]
-                    parts.append(functools.reduce(functools.partial(self._step, "mul"), factors or [slope]))
-            self._slopes[k, name] = functools.reduce(functools.partial(self._step, "add"), parts) if parts else None
+                if head != Sign.name and (slope := self._derivative(arg, name)) is not None:
+                    parts.append(self._joined("mul", [slope, self._partial(k, head, args, position)]))
+            self._slopes[k, name] = self._joined("add", parts) if parts else None
         return self._slopes[k, name]
 
     def _partial(self, k: int, head: str, args: Sequence[int], position: int) -> int:
-        step, x = self._step, args[position]
-        if head in ("add", "mul", "exp"):
-            return self._number(1) if head == "add" else k if head == "exp" else args[1 - position]
-        if head in ("log", "sin"):
-            return step("reciprocal" if head == "log" else "cos", x)
+        if head in ("add", "mul"):
+            return self._number(1) if head == "add" else args[1 - position]
         if head == "sqrt":
-            return step("mul", self._number(0.5), step("reciprocal", k))
-        if head in ("reciprocal", "cos"):
-            return step("mul", self._number(-1), step("sin", x) if head == "cos" else step("mul", k, k))
-        if head == "arctan2":
-            top = step("mul", self._number(1 - 2 * position), args[1 - position])
-            return step("mul", top, step("reciprocal", step("add", *(step("mul", a, a) for a in args))))
-        powers = [self._number(1), *(self._power(k, Fraction(j)) for j in range(1, len(args)))]
-        terms = [step("mul", step("mul", self._number(-j), c), powers[j - 1]) for j, c in enumerate(args) if j]
-        return step(
-            "mul", powers[position], step("reciprocal", functools.reduce(functools.partial(step, "add"), terms))
-        )
+            return self._step("mul", self._number(0.5), self._step("reciprocal", k))
+        if head == "reciprocal":
+            return self._step("mul", self._number(-1), self._step("mul", k, k))
+        if head == "root":
+            powers = [self._power(k, Fraction(j)) for j in range(len(args))]
+            terms = [self._joined("mul", [self._number(-j), c, powers[j - 1]]) for j, c in enumerate(args) if j]
+            return self._step("mul", powers[position], self._step("reciprocal", self._joined("add", terms)))
+        if (formula := partials(Term(head, tuple(map(self._as_term, args))))[position]) is None:
+            raise UndecidedError(f"no formula is known for the derivative of {head} by its argument {position + 1}")
+        return self._compile(formula)
+
+    def _as_term(self, k: int) -> Term:
+        head, _, data = self._steps[k]
+        return Term("number", (), data) if head == "number" else Term("step", (), k)
 
     def __call__(self, values: Mapping[str, Any], is_wide: bool = False) -> list[Any]:
         """Return the values of the formulas. Where one is not real, it is NaN."""
@@ -231,19 +199,19 @@ class Program:
         results: list[Any] = []
         errors: list[Any] = [0.0] * len(self._steps)
         convert: Callable[[Any], Any] = widen if is_wide else rough
-        library, unit = wide if is_wide else numpy, ROUNDING[is_wide]
-        for (head, indices, data), k in self._steps.items():
-            args = [results[index] for index in indices]
-            if not args:
-                result = convert(values[data] if head == "symbol" else self._numbers[k])
-            elif head == "root":
-                result = _root(data, args)
+        unit = ROUNDING[is_wide]
+        for k, (head, indices, data) in enumerate(self._steps):
+            if args := [results[index] for index in indices]:
+                result = _operation(head, data, args, is_wide)
             else:
-                result = (ARITHMETIC.get(head) or getattr(library, head))(*args)
+                result = convert(values[data] if head == "symbol" else self._numbers[k])
             results.append(result)
             if given is not None and args:
-                inherited = _inherited(head, rough(result), list(map(rough, args)), [errors[i] for i in indices])
-                errors[k] = inherited + unit * abs(rough(result))
+                size, inputs = unit * abs(rough(result)), (list(map(rough, args)), [errors[i] for i in indices])
+                if head in INHERITED:
+                    errors[k] = INHERITED[head](rough(result), *inputs) + size
+                else:
+                    errors[k] = special.inherited_error(KINDS[head], *inputs) + SPECIAL_ROUNDING * size
                 if is_wide and head == "add":
                     errors[k] = errors[k] + unit * abs(args[0].high)
             elif given is not None:
@@ -251,6 +219,29 @@ class Program:
             for index in self._spent[k]:
                 results[index] = errors[index] = None
         return [results[k] for k in self._outputs], [errors[k] for k in self._outputs]
+
+    def enclose(self, values: Mapping[str, Interval]) -> tuple[list[Interval], Any]:
+        """Return intervals that hold the values of the formulas on a box, and whether the box is free of kinks."""
+        results: list[Any] = []
+        is_smooth = True
+        for k, (head, indices, data) in enumerate(self._steps):
+            args = [results[index] for index in indices]
+            if head == "symbol":
+                result = values[data]
+            elif not args:
+                value = self._numbers[k].high
+                result = intervals.around(value) if _is_inexact(data) else Interval(value, value)
+            elif head == "root":
+                result = _enclosed_root(data, args)
+            else:
+                is_plain = head in INHERITED
+                result = getattr(intervals, head)(*args) if is_plain else special.in_intervals(KINDS[head], args)
+            if head == Sign.name:
+                is_smooth &= result.low == result.high
+            results.append(result)
+            for index in self._spent[k]:
+                results[index] = None
+        return [results[k] for k in self._outputs], is_smooth
 
 
 def _is_inexact(value: Fraction | None) -> bool:

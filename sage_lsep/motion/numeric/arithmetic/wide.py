@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -152,6 +153,20 @@ def arctan2(y: Wide, x: Wide) -> Wide:
     return guess + (y * c - x * s).high / (x * c + y * s).high
 
 
-def sign(x: Wide) -> Wide:
+def sgn(x: Wide) -> Wide:
     """Return the sign."""
     return widen(numpy.sign(x.high))
+
+
+def only(values: Mapping[str, Any], chosen: Any) -> dict[str, Any]:
+    """Return the entries at some positions of each flat array. A single number stands for all entries."""
+    return {name: value[chosen] if numpy.ndim(rough(value)) else value for name, value in values.items()}
+
+
+def stacked(rows: Iterable[Any], shape: Any) -> Any:
+    """Return numbers of either width as the rows of one array of doubles."""
+    rows = list(rows)
+    result = numpy.empty((len(rows), *numpy.broadcast_shapes(shape)))
+    for k, row in enumerate(rows):
+        result[k] = rough(row)
+    return result
