@@ -5,8 +5,11 @@ from oracle import Oracle
 
 from sage_lsep import InputError, NaturalHamiltonian, catalog
 from sage_lsep.field.display import to_expression
-from sage_lsep.pde.solve import solve
+from sage_lsep.field.kinds.unknown import definitions
+from sage_lsep.pde.ansatz import Ansatz
+from sage_lsep.pde.solve import _Search, solve
 from sage_lsep.pde.system import InfiniteTypeError, LinearSystem, Summand
+from sage_lsep.pde.weights import _Interpolation
 
 OSCILLATOR = "p1^2 + p2^2 + q1^2 + q2^2"
 
@@ -47,10 +50,60 @@ def test_the_rotations_of_the_plane():
     assert found == {("1", "0"), ("0", "1"), ("abs(y)", "abs(x)")}
 
 
-def test_airy_functions_are_counted_but_not_claimed():
-    solved = solve(system_of([("1", 0, (0, 0)), ("-x", 0, ())], [("1", 0, (1,))]), methods=("desolve",))
+MATHIEU = [("1", 0, (0, 0)), ("k + cos(x)", 0, ())], [("1", 0, (1,))]
+
+
+def test_without_leave_to_define_functions_they_are_counted_but_not_claimed():
+    solved = solve(system_of(*MATHIEU), methods=("desolve",))
     assert (solved.bound, solved.is_exact, solved.found) == (2, True, [])
     assert "no closed form" in solved.reason
+
+
+@pytest.mark.parametrize(
+    "equations, dimension, defined",
+    [
+        (MATHIEU, 2, 2),
+        ([[("1", 0, (0, 0)), ("-exp(cos(x))", 0, (0,))], [("1", 0, (1, 1))]], 4, 2),
+        ([[("1", 0, (0, 0)), ("k + cos(x)", 0, ())], [("1", 0, (1, 1)), ("1 + exp(y^2)", 0, ())]], 4, 4),
+    ],
+)
+def test_solutions_without_a_closed_form_define_functions(equations, dimension, defined):
+    system = system_of(*equations)
+    solved = solve(system, methods=("define",))
+    assert solved.bound == len(solved.found) == dimension and all(map(system.is_solved_by, solved.found))
+    assert len(definitions([f for (f,) in solved.found])) == defined
+
+
+@pytest.mark.parametrize(
+    "solution",
+    [
+        "(x^7*y + 3*y^2 + k)/((x + y)^3*(x - k*y^2))",
+        "(x + 1234567*y/7654321)/sqrt(1 + x^2 + k*y^4)",
+        "(exp(3*x) + k^2*y^5*sin(y))/(exp(x) + y)^2",
+    ],
+)
+def test_poles_and_roots_are_read_along_lines(solution):
+    # The hints hold only the poles, so that no product of them is the solution.
+    context = NaturalHamiltonian(f"p_x^2 + p_y^2 + k*({solution})", domain="x > 0")._context
+    space, f = context.system.space, context.element(solution)
+    field, square = space.field, f**2
+    rows = [[Summand(square * 2, 0, (k,)), Summand(-square.diff(x), 0)] for k, x in enumerate(space.coordinates)]
+    search = _Search(LinearSystem(space.coordinates, 1, rows, field, [square.denominator().inverse()], 1), 0, id)
+    search.fit()
+    ((found,),) = search.sections
+    assert not any((found / f).diff(x) for x in space.coordinates)
+
+
+def test_weights_are_interpolated_in_the_constants_and_lifted():
+    wanted = "(k^2 + 1)*x^2 + 1234567*k*x*y/7654321 + (k - 3)*sqrt(2)*y^3"
+    context = NaturalHamiltonian(f"p_x^2 + p_y^2 + {wanted}")._context
+    space, f = context.system.space, context.element(wanted)
+    rows = [[Summand(f, 0, (k,)), Summand(-f.diff(x), 0)] for k, x in enumerate(space.coordinates)]
+    ansatz = Ansatz(LinearSystem(space.coordinates, 1, rows, space.field))
+    x, y = map(ansatz.position, space.coordinates)
+    products = [((x, 2),), ((x, 1), (y, 1)), ((y, 3),)]
+    (weights,) = _Interpolation(ansatz, [(0, product) for product in products]).lifts()
+    assert (space.field.dot(weights, map(ansatz.element, products)) / f).is_constant()
 
 
 def test_laplace_is_not_of_finite_type():

@@ -10,7 +10,7 @@ from ..reading.text.shorthand import ANGLE_LETTERS
 def is_single_valued(system: System, integral: Term) -> bool:
     """Tell whether an integral is evidently single-valued wherever H is, with the period 2*pi for each angle.
 
-    It may hold the functions of H, sines of whole multiples of angles, and powers, waves and exponentials of the other
+    It may hold the functions of H, sines of whole multiples of angles, and powers and exponentials of the other
     coordinates. An angle is a coordinate that H holds in sines only, or an ignorable one with the name of an angle.
     """
     field, q = system.space.field, system.space.coordinates
@@ -26,7 +26,9 @@ def is_single_valued(system: System, integral: Term) -> bool:
         if g.is_constant():
             continue
         if g.kind.is_circular or g.kind.is_hyperbolic or g.kind.is_exponential:
-            rates = [g.args[0].diff(x) for x in angles if g.depends_on(x)]
+            # A wave along an ignorable coordinate shows that it is an angle, whatever its name.
+            cyclic = [x for x in q if g.kind.is_circular and not any(h.depends_on(x) for h in own)]
+            rates = [g.args[0].diff(x) for x in (*angles, *cyclic) if g.depends_on(x)]
             is_periodic = g.kind.is_circular and all(k.is_rational() and k.rational().is_integer() for k in rates)
             if not g.args[0].is_rational_function() or (rates and not is_periodic):
                 return False

@@ -12,7 +12,7 @@ from ..field.elements import Element, Generator
 from ..field.evaluation.independence import closure
 from ..field.factoring import distinct_factors, factors
 from ..field.kinds.radicals import positive_here, sqrt
-from ..field.linear import Vector, split_monomials
+from ..field.linear import Vector, by_monomials, split_monomials
 from ..runtime.control import checkpoint
 from .series import Expansion
 from .system import LinearSystem
@@ -115,13 +115,19 @@ class Ansatz:
         below = self.reciprocal_of_denominator(hint)
         return [times(tuple((letter[index], e) for index, e in monomial), below) for monomial in monomials]
 
+    def _summands(self) -> Iterator[Element]:
+        """The hints. One without a pole is split by its parameters, which parts the terms that its user typed."""
+        for hint in self.hints:
+            constants = hint.support() - self.system.varying()
+            yield from [hint] if hint.unexpanded()[1] else filter(self._varies, by_monomials(hint, constants).values())
+
     def chains(self) -> list[Iterator[Family]]:
         """Return sequences of growing families: polynomials times products of a few hints, or of parts of hints.
 
         These are the sparse solutions, such as those of many bodies, whose common denominator would be huge.
         """
         terms = list(map(self._terms, self.hints))
-        whole = [own[0] if len(own) == 1 else ((self.position(f), 1),) for f, own in zip(self.hints, terms)]
+        whole = [own[0] if len(own := self._terms(f)) == 1 else ((self.position(f), 1),) for f in self._summands()]
         weights: list[Family] = [[()]]
         for parts in (whole, list(itertools.chain(*terms)), self.denominators):
             products: Family = [()]
