@@ -3,13 +3,12 @@
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .field.display import to_expression, to_term
 from .field.elements import Element
 from .field.evaluation.samples import base_point
 from .field.terms import Term, sage_symbol, to_sage
-from .geometry.manifolds import unsimplified
 from .geometry.phase_space import PhaseSpace
 from .geometry.space import signature
 from .integrals.wider.ambient import Ambient
@@ -48,9 +47,9 @@ if TYPE_CHECKING:
     from sage.manifolds.differentiable.metric import PseudoRiemannianMetric
 
 
-Formula = str | int | Expression  # or an expression of sympy, or any other number
-Names = str | Iterable[str | Expression] | None
-Relations = str | Expression | Iterable[str | Expression] | None
+Formula: TypeAlias = str | int | Expression  # or an expression of sympy, or any other number
+Names: TypeAlias = str | Iterable[str | Expression] | None
+Relations: TypeAlias = str | Expression | Iterable[str | Expression] | None
 
 
 def _components(g: Any, potential: Any, chart: Any) -> tuple[list[list[Any]], Any]:
@@ -185,7 +184,7 @@ class NaturalHamiltonian(
     @classmethod
     @exclusive
     def from_metric(
-        cls, g: object, potential: Any = 0, chart: Any = None, domain: Relations = None, coordinates: Names = None
+        cls, g: Any, potential: Any = 0, chart: Any = None, domain: Relations = None, coordinates: Names = None
     ) -> "NaturalHamiltonian":
         r"""
         Return the Hamiltonian `\frac12 g^{ij} p_i p_j + V` of a metric `g_{ij}`.
@@ -193,7 +192,7 @@ class NaturalHamiltonian(
         INPUT:
 
         - ``g`` -- a metric of a Sage manifold, on which the tensors then live; or a matrix of
-          Sage or sympy, or a list of rows
+          Sage or sympy, a list of rows, or the text of a matrix
         - ``potential`` -- text, a Sage expression or a scalar field
         - ``chart`` -- the default chart if left out; its ranges and restrictions join the domain
         - ``domain`` -- further inequalities
@@ -223,10 +222,9 @@ class NaturalHamiltonian(
             result._start(source._replace(notes=(*source.notes, *notes)), chart)
             result._known["metric"] = g
         else:
-            if (table := rows_of(g)) is None:
+            if (table := g if isinstance(g, str) else rows_of(g)) is None:
                 kinds = "a metric of a Sage manifold, a matrix or a list of rows"
                 raise InputError(f"expected {kinds}, not {type(g).__name__}")
-            rows = table
             if coordinates is None and isinstance(potential, list | tuple):
                 potential, coordinates = 0, potential
             if coordinates is None and isinstance(chart, list | tuple | str):
@@ -235,7 +233,7 @@ class NaturalHamiltonian(
                 raise InputError(
                     "a matrix takes its coordinates and no chart, as in from_metric(g, coordinates='r, phi')"
                 )
-            result._start(source_of_metric(rows, potential, coordinates, [domain]))
+            result._start(source_of_metric(table, potential, coordinates, [domain]))
         result._check()
         return result
 
@@ -371,7 +369,7 @@ class NaturalHamiltonian(
         return result
 
     @exclusive
-    def first_integrals(  # type: ignore[override]
+    def first_integrals(
         self, degree: int, invariant: bool = False, timeout: float | None = None
     ) -> FirstIntegrals | WiderIntegrals:
         r"""
@@ -406,7 +404,7 @@ class NaturalHamiltonian(
         return WiderIntegrals._search(source, degree, kind, summaries(), timeout)
 
     @exclusive
-    def separate(  # type: ignore[override]
+    def separate(
         self, timeout: float | None = None, *, orthogonal: bool = False, energy: Formula | None = None
     ) -> Separation | ConstrainedSeparation:
         if not self._source.constraints:
@@ -482,15 +480,8 @@ class NaturalHamiltonian(
 
     def _form(self, degree: int, name: str, entries: Mapping[tuple[int, ...], Element]) -> "DiffForm":
         """A differential form with exact components, indexed from 0."""
-        cotangent = self._context.cotangent
-        chart = cotangent.chart
-        with unsimplified(chart):
-            form = chart.domain().diff_form(degree, name=name)
-            components, start = form.add_comp(chart.frame()), chart.manifold().start_index()
-            for index, entry in entries.items():
-                if entry:
-                    components[(*(k + start for k in index), chart)] = cotangent.on_chart(to_expression(entry))
-        return form
+        components = {index: to_expression(entry) for index, entry in entries.items() if entry}
+        return self._context.cotangent.form(degree, components, name)
 
     @remembered
     def phase_space(self) -> "DifferentiableManifold":

@@ -23,7 +23,7 @@ def _by_residues(ambient: Ambient, book: Textbook, constants: Mapping[str, Term]
     if len(book.roots) != 1 or len(book.equations) != 1 or book.gauge or len(book.roots[0][1]) != ambient.n:
         return None
     letter, (left, _, right) = book.roots[0][0], book.equations[0]
-    momentum = next(p for name, p, _ in book.pairs if name == letter)
+    momentum = next(own.momentum for own in book.letters if own.coordinate in (letter, *book.roots[0][1]))
     u, p = field.symbol(letter), field.symbol(momentum)
     whole = difference(left, right).replace_symbols({d.left.data: d.right for d in book.definitions})
     parts = to_element(field, whole).coefficients(p.generators()[0])
@@ -68,7 +68,7 @@ def lifted_book(ambient: Ambient, book: Textbook, constants: Mapping[str, Term],
     book = book._replace(
         coordinates=[relation._replace(right=ambient.function(relation.right)) for relation in book.coordinates],
         roots=[(u, names, lifted(relation)) for u, names, relation in book.roots],
-        momenta=[*book.momenta, *(symbol(p) for _, p, is_listed in book.pairs if is_listed and p in momenta)],
+        momenta=[*book.momenta, *(symbol(x.momentum) for x in book.letters if x.is_listed and x.momentum in momenta)],
         gauge=list(map(lifted, book.gauge)),
         conditions=[*map(lifted, book.conditions), *map(positive, piece)],
         definitions=[lifted(d) for d in book.definitions if not momenta & set(d.right.symbols())],

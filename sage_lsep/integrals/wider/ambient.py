@@ -131,7 +131,7 @@ class Ambient:
         """Yield the squares, and then all products. In each list the simplest candidates come last."""
         places, momenta = self._letters
         if degree <= 2:
-            orders = ((momenta, range(degree, 0, -1)), (places, (2, 1)))
+            orders = ((momenta, range(degree, 0, -1)), (places, range(2, 0, -1)))
             yield [_product([letter] * k) for letters, powers in orders for k in powers for letter in letters[::-1]]
         height = max(2, degree) + (len(places) < 4)
         if math.comb(len(momenta) + degree, degree) + math.comb(len(places) + height, height) <= MOST_CANDIDATES:
@@ -155,6 +155,7 @@ class Ambient:
         for family in self._families(phase.degree_of(polynomial)):
             family = [(number(1), {unit(self.n): one}), *family]
             found = self._combinations([polynomial], family)
+            rows: list[tuple[Element, Polynomial]]
             rows = [(w, {(k,): c for k, c in sparse(row).items()}) for (w,), row in found]
             if fits := [phase.combination([w.inverse()], [row]) for w, row in rows if w]:
                 best, *others = sorted(fits, key=len)

@@ -14,7 +14,7 @@ from ...field.convert import to_element
 from ...field.display import to_term
 from ...field.elements import Element
 from ...field.evaluation.samples import array, samples
-from ...field.generators import ALL_GENERATORS, GeneratorSet
+from ...field.generators import ALL_GENERATORS
 from ...field.linear import Echelon, Matrix, flatten, relations, sparse, transpose
 from ...reading.source import Source
 from ...reading.wider.brackets import poisson_space, polynomial
@@ -144,7 +144,7 @@ class Invariants:
             result = phase.remainder(phase.product(result, generators[k][0]), self.model.ideal)
         return result
 
-    def _kernel(self, monomials: Sequence[Exponents], varying: GeneratorSet | None = None) -> Iterator[Polynomial]:
+    def _kernel(self, monomials: Sequence[Exponents], varying: int | None = None) -> Iterator[Polynomial]:
         """Yield the invariant combinations of some monomials. Those whose rates share no term are solved apart."""
         blocks: list[tuple[set[Exponents], list[Exponents]]] = []
         for monomial in counted(monomials, "taking brackets"):
@@ -203,7 +203,8 @@ class Invariants:
 
     def _members(self, degree: int) -> list[Weights]:
         others = (k for k, (_, own, role) in enumerate(self.generators) if own <= degree and role == OTHER)
-        return [{}, *({(k,): self._one} for k in others)]
+        words: list[Word] = [(k,) for k in others]
+        return [{}, *({word: self._one} for word in words)]
 
     def _fields_of(self, members: Sequence[Weights]) -> Matrix:
         return self.model.restricted([self.model.space.vector_field(self.function(m)) for m in members])

@@ -85,7 +85,7 @@ class PoissonCases(IntegrableCases):
     """
 
     @classmethod
-    def _among(cls, model: Model, names: list[str], degree: int, timeout: float | None) -> "PoissonCases":
+    def _among(cls, model: Any, names: list[str], degree: int, timeout: float | None) -> "PoissonCases":
         source = model.source
 
         def describe(case: Case[PoissonMember], _: bool) -> PoissonCase:

@@ -101,8 +101,8 @@ class ConstrainedSeparation(OnConstraints):
             return [title] * bool(others) + [line(equation(a, from_sage(f)), indent=1) for a, f in zip(names, others)]
         webs = self.webs()
         status = "the list is complete" if self.is_complete() else "there may be others"
-        names = "; ".join(f"{number}. {web.name()}" for number, web in enumerate(webs, 1))
-        summary = line(f"One web; {status}." if len(webs) == 1 else f"{len(webs)} webs: {names}; {status}.")
+        kinds = "; ".join(f"{number}. {web.name()}" for number, web in enumerate(webs, 1))
+        summary = line(f"One web; {status}." if len(webs) == 1 else f"{len(webs)} webs: {kinds}; {status}.")
         return [summary, *(own for web in (webs if every_web else webs[:1]) for own in web._lines())]
 
     def _lines(self, every_web: bool = False) -> list[Line]:
