@@ -38,6 +38,7 @@ class Graph(NamedTuple):
         """Return the piece on which one more variable is given."""
         image = {name: value}
         domain = [(substituted(a, image), substituted(b, image), strict) for a, b, strict in self.domain]
+        domain.sort(key=lambda fact: fact not in self.domain)  # the others may settle the signs in the changed ones
         values = {other: substituted(term, image) for other, term in self.values.items()} | image
         return Graph(values, domain + [(term, number(0), True) for term in positive], (*self.sheets, *sheets))
 
@@ -77,7 +78,7 @@ def _powers(function: Element, x: Element) -> tuple[int, Vector] | None:
     if not function.depends_on(x) or any(g.args and x.field.element(g).depends_on(x) for g in function.generators()):
         return None
     parts = function.coefficients(letter)
-    m = math.gcd(*(k for k, c in enumerate(parts) if c))
+    m = math.gcd(*(k for k, c in enumerate(parts) if c)) if len(parts) > 3 else 1
     return (m, parts[::m]) if len(parts[::m]) <= 3 else None
 
 
