@@ -25,13 +25,6 @@ def _import_library() -> ModuleType:
     raise ImportError(MISSING_SAGE)
 
 
-def load_maxima() -> None:
-    """Start the Maxima of this process, which Sage's charts call. If it were stopped halfway, it would stay broken."""
-    if "sage.interfaces.maxima_lib" not in sys.modules:
-        with held():
-            importlib.import_module("sage.interfaces.maxima_lib").maxima_lib.eval("0")
-
-
 def load_sage() -> ModuleType:
     """Return the module that holds Sage's global names."""
     if not is_main_thread() and not any(name in sys.modules for name in LIBRARIES):
