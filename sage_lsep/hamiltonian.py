@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .field.display import to_expression, to_term
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from sage.manifolds.differentiable.metric import PseudoRiemannianMetric
 
 
+LEAST_SECONDS = 0.5  # for the formulas after a verdict that took all of its time
 Formula: TypeAlias = str | int | Expression  # or an expression of sympy, or any other number
 Names: TypeAlias = str | Iterable[str | Expression] | None
 Relations: TypeAlias = str | Expression | Iterable[str | Expression] | None
@@ -412,8 +414,13 @@ class NaturalHamiltonian(
         level = None if energy is None else read_expression(energy, self._source.coordinates)
         if level and (inside := set(level.symbols()) & {*self._source.coordinates, *self._source.momenta}):
             raise InputError(f"the energy must be a constant, and {min(inside)} is a variable")
-        inner = self._in_chart.separate(timeout, orthogonal=orthogonal, energy=energy)
-        return ConstrainedSeparation(self._ambient, inner, level, timeout)
+        start = monotonic()
+        result = ConstrainedSeparation(
+            self._ambient, self._in_chart.separate(timeout, orthogonal=orthogonal, energy=energy), level
+        )
+        if timeout is not None:
+            result._write_within(max(timeout - (monotonic() - start), LEAST_SECONDS))
+        return result
 
     separate.__doc__ = SeparationQuestions.separate.__doc__
 

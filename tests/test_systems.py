@@ -8,6 +8,8 @@ from pathlib import Path
 
 import numpy
 import pytest
+from sage.ext.fast_callable import fast_callable
+from scipy.integrate import solve_ivp
 
 from sage_lsep import InputError, NaturalHamiltonian, PoissonSystem, UndecidedError, catalog
 from sage_lsep.field.terms import to_sage
@@ -142,6 +144,41 @@ def test_the_printed_equation_holds_on_both_halves_of_the_surface(name):
         momentum = slope @ [value(flow[x], at) for x in q] / (slope @ slope)
         where = at | {SR.var("u"): value(u, at).real, SR.var("p_u"): momentum.real}
         assert value(left, where) == pytest.approx(value(right, where), rel=1e-9)
+
+
+def on_surface(axes, direction, push):
+    """A point of the ellipsoid with these squares of its axes, and a tangent velocity."""
+    q = numpy.array(direction) / numpy.sqrt(numpy.sum(numpy.square(direction) / axes))
+    normal = q / axes
+    return dict(zip(("x", "y", "z", "p_x", "p_y", "p_z"), (*q, *(push - normal * (normal @ push) / (normal @ normal)))))
+
+
+@pytest.mark.parametrize(
+    "axes, potential", [((1, 1, 1), "z"), ((1, 1, 1), "(x^2 + 2*y^2 + 4*z^2)/2"), ((1, 4, 9), "0"), ((1, 1, 4), "z^2")]
+)
+def test_numbers_follow_an_orbit_across_the_edge_of_the_chart(axes, potential):
+    surface = " + ".join(f"{x}^2/{axis}" for x, axis in zip("xyz", axes))
+    web = NaturalHamiltonian(f"{FREE} - ({potential}), {surface} = 1").separate().web()
+    start, axes, times = (
+        on_surface(numpy.array(axes), (0.5, 0.4, -0.7), (1.5, -1.3, 1.4)),
+        numpy.array(axes),
+        numpy.linspace(0, 9, 10),
+    )
+    force = [fast_callable(-SR(potential).diff(x), vars=SR.var("x y z"), domain=float) for x in SR.var("x y z")]
+
+    def motion(_, z):
+        q, v, free = z[:3], z[3:], numpy.array([f(*z[:3]) for f in force])
+        return [*v, *(free - q / axes * (free @ (q / axes) + v @ (v / axes)) / numpy.sum((q / axes) ** 2))]
+
+    path = solve_ivp(motion, (0, 9), list(start.values()), "DOP853", times, rtol=1e-13, atol=1e-13).y
+    assert path[2].min() < 0 < path[2].max()
+    for angle, rate in zip(web.angles(dict(zip(start, path))), web.frequencies(start)):
+        assert numpy.allclose(numpy.exp(1j * (angle - rate * times - angle[0])), 1, atol=1e-6)
+    orbit = web.orbit(start, times)
+    assert numpy.allclose([orbit[name] for name in start], path, atol=1e-7)
+    for name in ("x", "p_x"):
+        with pytest.raises(InputError, match="constraint"):
+            web.actions(start | {name: 2})
 
 
 def test_the_bracket_on_a_constraint_is_diracs():

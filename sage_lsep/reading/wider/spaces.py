@@ -169,7 +169,7 @@ class Chart:
 
     def restrict(self, term: Term) -> Element:
         """Return a function of the user's variables as one in the chart."""
-        return read_term(self.field, term.replace_symbols(self.variables))
+        return to_element(self.field, term.replace_symbols(self.variables))
 
 
 def reduced(source: Source, momenta: Mapping[str, Any]) -> Source:

@@ -12,7 +12,7 @@ from ...runtime.control import exclusive, out_of_time, time_limit
 from ...runtime.errors import TimeLimitError
 from ...runtime.sage import Expression
 from ..separation import Separation
-from ..storage import remembered
+from ..web.equations import limited
 from .web import ConstrainedWeb, OnConstraints
 
 
@@ -39,7 +39,7 @@ class ConstrainedSeparation(OnConstraints):
         return self._known[key]
 
     @exclusive
-    def webs(self) -> list[ConstrainedWeb]:
+    def webs(self, timeout: float | None = None) -> list[ConstrainedWeb]:
         r"""
         Return one web of each type.
 
@@ -49,10 +49,10 @@ class ConstrainedSeparation(OnConstraints):
             sage: [web.name() for web in catalog.constrained_neumann(2).separate().webs()]
             ['sphero-conical']
         """
-        return list(map(self._wrap, self._inner.webs()))
+        return list(map(self._wrap, self._inner.webs(timeout)))
 
     @exclusive
-    def web(self, which: int | str = 1) -> ConstrainedWeb:
+    def web(self, which: int | str = 1, timeout: float | None = None) -> ConstrainedWeb:
         r"""
         Return one web, given its name or its number as printed.
 
@@ -62,10 +62,10 @@ class ConstrainedSeparation(OnConstraints):
             sage: catalog.constrained_neumann(2).separate().web(1).variables()[0]
             (Q1, Q2)
         """
-        return self._wrap(self._inner.web(which))
+        return self._wrap(self._inner.web(which, timeout))
 
-    @remembered
-    def integrals(self) -> list[Expression]:
+    @limited
+    def integrals(self, timeout: float | None = None) -> list[Expression]:
         r"""
         Return linearly independent integrals of degree at most two, `H` first.
 
@@ -99,11 +99,17 @@ class ConstrainedSeparation(OnConstraints):
             names = fresh_names((numbered(stem, len(others)) for stem in "KF"), used_names(self._source))
             title = line(words("Conserved besides H", "Besides H, the motion conserves"))
             return [title] * bool(others) + [line(equation(a, from_sage(f)), indent=1) for a, f in zip(names, others)]
-        webs = self.webs()
-        status = "the list is complete" if self.is_complete() else "there may be others"
-        kinds = "; ".join(f"{number}. {web.name()}" for number, web in enumerate(webs, 1))
-        summary = line(f"One web; {status}." if len(webs) == 1 else f"{len(webs)} webs: {kinds}; {status}.")
-        return [summary, *(own for web in (webs if every_web else webs[:1]) for own in web._lines())]
+        webs = self._inner._listed_webs(every_web)
+        shown = self._inner._first_webs() if webs is None else webs if every_web else webs[:1]
+        return [*self._inner._web_list(webs), *(own for web in shown for own in self._wrap(web)._lines())]
+
+    def _write_within(self, timeout: float) -> None:
+        """Do at once what printing needs, so that the time limit of the verdict covers it."""
+        try:
+            with time_limit(timeout):
+                self._formulas(False)
+        except TimeLimitError as error:
+            self._known["unwritten"] = f"The formulas are left out, since {out_of_time(error)}; ask for them by name."
 
     def _lines(self, every_web: bool = False) -> list[Line]:
         level = [] if self._energy is None else [" at the energy ", self._energy]
@@ -113,14 +119,10 @@ class ConstrainedSeparation(OnConstraints):
         lines.append(line(self.reason(), indent=1))
         piece = list(map(positive, self._ambient.chart.piece()))
         lines += [line("on the piece where ", *listed(piece), indent=1)] * bool(piece)
-        try:
-            with time_limit(self._timeout):
-                return lines + self._formulas(every_web)
-        except TimeLimitError as error:
-            return [*lines, line(f"The formulas are left out, since {out_of_time(error)}.")]
+        return lines + ([line(self._known["unwritten"])] if "unwritten" in self._known else self._formulas(every_web))
 
     def _json(self) -> dict[str, Any]:
         entries = self._inner._json()["separation"]
-        webs = [self._wrap(web)._json() for web in self._inner.webs()[: len(entries["webs"])]]
+        webs = [self._wrap(web)._json() for web in self._inner._listed_webs(False) or self._inner._first_webs()]
         integrals = self._decided(integrals="integrals") if entries["integrals"] else {}
         return {"separation": entries | {"webs": webs} | integrals}

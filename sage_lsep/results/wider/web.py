@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from ...certificates.wider import of_web
-from ...field.display import to_term
-from ...field.terms import Term, from_sage, to_sage
+from ...field.display import to_expression, to_term
+from ...field.terms import Term, difference, from_sage, sage_symbol, to_sage
 from ...integrals.wider.ambient import Ambient
 from ...printing.constrained import lifted_book
 from ...printing.formula import equation
@@ -19,6 +19,7 @@ from ...runtime.control import exclusive
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import Expression
 from ..storage import Result, remembered
+from ..web.equations import limited
 from ..web.web import Web
 from .base import WiderResult
 
@@ -33,9 +34,9 @@ NUMBERS = ("turning_points", "actions", "frequencies", "angles", "orbit", "point
 class OnConstraints(WiderResult):
     """``inner`` is the result for the Hamiltonian of the chart, asked at every energy or at one."""
 
-    def __init__(self, ambient: Ambient, inner: Any, energy: Term | None, timeout: float | None = None) -> None:
+    def __init__(self, ambient: Ambient, inner: Any, energy: Term | None) -> None:
         super().__init__()
-        self._ambient, self._inner, self._energy, self._timeout = ambient, inner, energy, timeout
+        self._ambient, self._inner, self._energy = ambient, inner, energy
         self._source = ambient.chart.stated
 
     def _answering(self, name: str) -> Result:
@@ -79,8 +80,8 @@ class ConstrainedWeb(OnConstraints):
     def _lifted(self, function: Expression) -> Expression:
         return to_sage(self._ambient.function(from_sage(function)))
 
-    @remembered
-    def coordinates(self) -> list[Expression]:
+    @limited
+    def coordinates(self, timeout: float | None = None) -> list[Expression]:
         r"""
         Return `Q(q)`.
 
@@ -93,8 +94,8 @@ class ConstrainedWeb(OnConstraints):
         """
         return list(map(self._lifted, self._inner.coordinates()))
 
-    @remembered
-    def integrals(self) -> list[Expression]:
+    @limited
+    def integrals(self, timeout: float | None = None) -> list[Expression]:
         r"""
         Return independent commuting integrals, `H` first, whose values are the constants of the equations.
 
@@ -135,8 +136,8 @@ class ConstrainedWeb(OnConstraints):
             to_sage(f) > 0 for f in self._piece
         ]
 
-    @remembered
-    def named(self) -> "ConstrainedWeb":
+    @limited
+    def named(self, timeout: float | None = None) -> "ConstrainedWeb":
         r"""
         Return the same web in the printed coordinates. Its constants are the energy and those that stand beside it.
 
@@ -185,21 +186,26 @@ class ConstrainedWeb(OnConstraints):
                 f"the separated equations hold only where {self._piece[0]} > 0, which an orbit may leave; "
                 "write the system in coordinates on the constraints, such as angles"
             )
-        own, stated = web._numeric_formulas(), chart.stated
+        own, stated = web._plain_formulas(), chart.stated
         formulas = own._replace(
             hamiltonian=to_sage(chart.projected),
             free_hamiltonian=to_sage(stated.term),
-            constraints=[to_sage(to_term(f)) for f in chart.equations],
-            old_coordinates=[to_sage(Term("symbol", (), name)) for name in stated.coordinates],
-            old_momenta=[to_sage(Term("symbol", (), name)) for name in stated.momenta],
+            constraints=list(map(to_expression, chart.equations)),
+            old_coordinates=list(map(sage_symbol, stated.coordinates)),
+            old_momenta=list(map(sage_symbol, stated.momenta)),
             coordinates=self.coordinates(),
             integrals=self.integrals(),
-            element=lambda f: own.element(to_sage(from_sage(f).replace_symbols(chart.variables))),
+            gauge=self.gauge(),
+            domain=[difference(larger, smaller) for larger, smaller, _ in stated.domain],
+            level=self._energy and difference(stated.term, self._energy),
+            # The chart's field holds its roots, each of which tells the two sides of a mirror apart.
+            element=lambda f: chart.restrict(from_sage(f)),
             expression=lambda f: to_sage(ambient.function(to_term(f))),
         )
         web._numeric_formulas = lambda: formulas
         return web
 
+    @remembered
     def _lines(self) -> list[Line]:
         inner, source = self._inner, self._source
         try:
