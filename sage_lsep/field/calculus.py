@@ -14,7 +14,7 @@ from .kinds.unknown import unknown_function
 from .linear import Vector, coordinates_in, split_monomials, varying_generators
 
 Monomial = tuple[tuple[int, int], ...]
-MOST_CANDIDATES = 600
+MOST_CANDIDATES = 600  # unknowns of one exact elimination
 
 
 def gradient(function: Element, coordinates: Sequence[Element]) -> Vector:

@@ -6,7 +6,7 @@ from typing import Any
 from ..runtime.control import checkpoint
 from .elements import Element, Field
 
-MOST_KEPT = 5000
+MOST_KEPT = 5000  # factorisations, which bounds the memory
 
 
 def factors(element: Element) -> tuple[Any, list[tuple[Element, int]]]:

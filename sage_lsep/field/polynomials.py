@@ -16,8 +16,8 @@ from .kinds.ordered_root import sorted_roots
 from .kinds.radicals import existing_root, sqrt
 from .linear import Matrix, Vector, combine, common_denominator, constant_rows, identity, multiply, sparse
 
-LARGEST_NORM_DEGREE = 8
-LARGEST_NUMBER_DEGREE = 72
+LARGEST_NORM_DEGREE = 8  # of a tower of functions; Trager's norm multiplies so many conjugates
+LARGEST_NUMBER_DEGREE = 72  # of a norm over numbers, which has one variable and is cheap to factor
 
 
 def trim(polynomial: Sequence[Element]) -> Vector:

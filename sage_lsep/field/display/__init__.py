@@ -10,7 +10,7 @@ from ..terms import Term, from_sage
 from .forms import Form, add, build, multiply, node, shortest
 from .typed import expansion, has_plain_denominator, pulled_out, typed_divisors, typed_in
 
-MOST_TERMS_TO_TIDY = 150
+MOST_TERMS_TO_TIDY = 150  # tidying factors many parts, and nobody reads a longer formula
 
 
 def _generator(generator: Generator) -> Form:

@@ -11,7 +11,7 @@ from ..elements import Element, Field
 from ..linear import split_monomials
 
 Exponents = tuple[tuple[int, int], ...]
-MOST_PRODUCTS = 120
+MOST_PRODUCTS = 120  # each is tried at every term
 
 
 class Typed(NamedTuple):

@@ -12,7 +12,8 @@ from ..evaluation.points import seeded, terms_of
 
 SMALL_PRIMES = (251, 239, 241, 311, 263, 337)  # so small that zeros are found by trying
 LONGEST_CLEARED = 100  # terms; the square of a longer polynomial is not tried
-ZEROS, DRAWS_AT_ONCE, BATCHES = 4, 4096, 6
+ZEROS = 4  # what is no multiple vanishes at all of them once in about 250^4 times
+DRAWS_AT_ONCE, BATCHES = 4096, 6  # a batch gives about 16 zeros, and half as many for each root
 
 
 def is_short_norm(polynomial: Element, norm: Element) -> bool:

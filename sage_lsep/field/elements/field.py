@@ -25,7 +25,7 @@ class Field:
         self.algebraic_mask = 0
         self.function_mask = 0  # the generators that are no symbols
         self.varying_mask = 0
-        self.fixed_mask = 0  # the symbols by which some special function has no derivative in the field
+        self.fixed_mask = 0  # the symbols by which some function has no derivative in the field
         self.definitions: dict[str, Any] = {}  # of the functions that are defined by equations, by name
         self.divisors: list[Any] = []  # the polynomials with radicals that stay in denominators
         self.facts: list[Element] = []  # positive throughout the domain
@@ -223,6 +223,10 @@ class Field:
     def derivative(self, generator: Generator, symbol: Element) -> Element:
         """Return the derivative of a generator that is no symbol."""
         if symbol.mask not in generator.derivatives:
+            if generator.is_defined and self.definitions[generator.data[0]].parameters & symbol.mask:
+                raise UndecidedError(
+                    f"the derivative of {generator.data[0]} by a parameter of its equations is unknown"
+                )
             if generator.partial is not None:
                 value = self.zero
                 for slot, slope in enumerate(arg.diff(symbol) for arg in generator.args):

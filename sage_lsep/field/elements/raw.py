@@ -6,8 +6,9 @@ from typing import Any
 
 from ...runtime.control import checkpoint
 
-FEW_TERMS = 2
-LARGEST_QUICK_DEGREE, TERMS_TO_INTERRUPT = 100, 20
+FEW_TERMS = 2  # up to here it is quicker to read the exponents than the degree in each variable
+LARGEST_QUICK_DEGREE = 100  # a gcd of few terms can take minutes, but only at a high degree
+TERMS_TO_INTERRUPT = 20
 MOST_PRODUCTS_AT_ONCE = 2 * 10**6  # of terms; under a second of work
 
 

@@ -9,9 +9,9 @@ from ..elements import Element, Field, Generator
 from .points import DENOMINATOR, NEARBY, PRECISION, Point, seeded
 
 Values = dict[int, Any]
-NEWTON_STEPS = 120
-MOST_SETBACKS = 8
-NEWTON_PRECISION = 1024
+NEWTON_STEPS = 120  # enough to close in on a very thin domain
+MOST_SETBACKS = 8  # steps that gain almost nothing, as they do when the domain is empty
+NEWTON_PRECISION = 1024  # bits; the slopes are differences over SLOPE_STEP
 SLOPE_STEP = QQ((1, 2**400))
 
 

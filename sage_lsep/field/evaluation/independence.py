@@ -18,7 +18,7 @@ from .points import ModularPoint, Point, SamplePoint, first_instance
 from .samples import base_point
 
 MOST_DRAWS = 3000  # each square root halves the chance of a draw, so this serves about ten
-MOST_DRAWS_FOR_A_PROOF = 400
+MOST_DRAWS_FOR_A_PROOF = 400  # a reducible relation uses them all, and then balls serve
 
 
 def closure(field: Field, elements: Iterable[Element], variables: Sequence[Element]) -> GeneratorSet:

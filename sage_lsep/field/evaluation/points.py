@@ -7,11 +7,11 @@ from ...runtime.sage import QQ, ComplexBallField
 from ..elements import Element, Field, Generator, GeneratorSet
 from .numbers import Balls, Numbers, Residues
 
-PRECISION = 768
-DENOMINATOR = 10007
-NEARBY = QQ((1, 2**10))
-LEAST_KEPT_TERMS = 100
-MOST_KEPT_TERMS = 200_000
+PRECISION = 768  # bits; elimination and long series lose hundreds
+DENOMINATOR = 10007  # of sample values; a prime, so that none is a simple fraction
+NEARBY = QQ((1, 2**10))  # the relative distance of points that are compared
+LEAST_KEPT_TERMS = 100  # shorter polynomials are too many, and quick to read again
+MOST_KEPT_TERMS = 200_000  # some tens of megabytes
 
 
 Terms = list[tuple[Any, list[tuple[int, int]]]]

@@ -15,7 +15,7 @@ from ..elements import Element, Field, Generator
 from ..factoring import factors
 from .samples import PRECISION, Point, base_point, is_nonzero
 
-MOST_CERTIFICATE_TERMS = 400
+MOST_CERTIFICATE_TERMS = 400  # columns of the linear program, which runs for many signs that are open
 
 
 def sign(element: Element, depth: int = 3) -> int:

@@ -32,7 +32,7 @@ from ..unexpanded import cleared
 from .places import Places, Valuation, has_parameter, mildest, witness
 
 Monomial = tuple[tuple[int, int], ...]
-MOST_SAMPLED_MONOMIALS = 150
+MOST_SAMPLED_MONOMIALS = 150  # the size of a determinant in balls
 
 
 def independence_conditions(elements: Iterable[Element]) -> Vector:

@@ -18,7 +18,7 @@ from .circular import Pair, multiple, pi, rotate
 from .table import KINDS, Functions, Kind, listed, on_elements
 
 Angle = tuple[str, tuple[Element, ...]]
-LARGEST_WEIGHT = 120
+LARGEST_WEIGHT = 120  # of a relation among numbers; its proof takes that multiple of an angle
 HALF = QQ((1, 2))
 
 

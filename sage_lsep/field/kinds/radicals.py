@@ -11,7 +11,7 @@ from ..evaluation.signs import required_sign, sign
 from ..factoring import factors
 from ..size import check_exponent
 
-MOST_RELATED_ROOTS = 9
+MOST_RELATED_ROOTS = 9  # the search for a root tries every product of them
 
 
 def prime_powers(value: Any) -> list[tuple[Any, int]]:

@@ -58,10 +58,10 @@ class Definition:
 
 
 class _Work:
-    """The derivatives that are being written out. To meet one again is a circle."""
+    """The derivatives that are being written out, and the functions that have been introduced."""
 
     def __init__(self, field: Field) -> None:
-        self.pending: list[tuple[str, Slots]] = []
+        self.pending: list[tuple[str, Slots]] = []  # to meet one again is a circle
         self.quadratures: list[tuple[Vector, Vector, Element]] = []
         self.systems: list[tuple[Any, Any]] = []
 
@@ -139,6 +139,7 @@ def state_equations(field: Field, equations: Sequence[tuple[Term, Term]]) -> Non
     names = list(dict.fromkeys(left.data[0] for left, _ in equations))
     constants = {name for left, right in equations for name in set(right.symbols()) - set(left.symbols())}
     parameters = field.support(field.symbol(name) for name in sorted(constants))
+    field.fixed_mask |= int(parameters)
     for left, right in equations:
         _check_form(field, left, right, names)
     for name in names:
@@ -185,6 +186,7 @@ def _introduce(name: str, x: Vector, values: dict[Slots, Callable[[], Element]],
         return [(Term("function", symbols, (name, slots)), to_term(value())) for slots, value in values.items()]
 
     parameters = field.subset(g for g in field.support(coefficients) if g.is_symbol and g.is_constant())
+    field.fixed_mask |= int(parameters)
     rules = {slots: rule(value) for slots, value in values.items()}
     field.definitions[name] = Definition(len(x), rules, int(parameters), equations, False)
 

@@ -12,7 +12,7 @@ from ..kinds.table import on_elements
 from ..terms import Term
 from .calls import answer
 
-SECONDS_FOR_A_QUESTION = 30
+SECONDS_FOR_A_QUESTION = 30  # Maxima answers at once or not at all
 
 
 def _rename(term: Term, names: dict[str, str]) -> Term:

@@ -8,7 +8,7 @@ from typing import Any
 from ...runtime.sage import library, symbolic_function
 from ..terms import Term, from_sage, sage_symbol, to_sage
 
-MOST_QUESTIONS = 12
+MOST_QUESTIONS = 12  # about signs; each reply starts the work again
 # Sage turns Maxima's questions into errors, and assumptions cannot settle them all. So we keep a list of replies.
 REPLYING = """
 (progn
