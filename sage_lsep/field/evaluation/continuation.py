@@ -5,9 +5,11 @@ equation is integrated in balls, by Taylor's method with a proved remainder (Cor
 enclosure using high-order Taylor series", 1996).
 """
 
+from contextlib import suppress
 from typing import Any
 
 from ...runtime.control import checkpoint
+from ...runtime.errors import SignError
 from ...runtime.sage import QQ, ComplexBallField, PolynomialRing
 from ..elements import Element, Field, Generator
 from ..kinds.unknown import equations_of, state_equations, unknown_function
@@ -33,6 +35,16 @@ class _Flow:
         self.slopes = {g.index: g.element().diff(self.variable) for g in self.generators}
         unknown = [g for g in self.generators if g.is_unknown_function]
         self.is_closed = all(g.is_defined and g.args == (self.variable,) for g in unknown)
+
+    def initial_values(self, point: Point, start: Element) -> dict[int, Any]:
+        """Return the values of the generators, by index, where the variable is what ``start`` is at ``point``."""
+        own = Point(self.variable.field, {}, 2 * BITS)
+        for g in self.generators:
+            if g.is_symbol:
+                own.give(g, BALLS(point(point.field.symbol(g.data) if g.is_constant() else start)))
+            elif g.is_free and self.is_closed:
+                own.give(g, BALLS(point(unknown_function(g.data[0], g.data[1], [start]))))
+        return {g.index: own.generator(g) for g in self.generators if self.is_closed}
 
     def series(self, values: dict[int, Any]) -> dict[int, Any]:
         """Return the Taylor series through ``values``, up to ``ORDER``, by Picard's iteration."""
@@ -60,12 +72,10 @@ class _Flow:
             near = {k: s(way) for k, s in series.items()}
             box = {k: value + BALLS(-MARGIN).union(MARGIN) if self.slopes[k] else value for k, value in near.items()}
             last = {k: s[ORDER] for k, s in self.series(box).items()}
-            if all(
-                c.is_real() and abs(c * way**ORDER) < MARGIN / 2 for c in last.values()
-            ):  # so the solution stays in the box
-                return {
-                    k: s(length) + last[k] * length**ORDER for k, s in series.items()
-                }, None if is_last else rest - length
+            # If the remainder is within the margin, the solution stays in the box.
+            if all(c.is_real() and abs(c * way**ORDER) < MARGIN / 2 for c in last.values()):
+                ends = {k: s(length) + last[k] * length**ORDER for k, s in series.items()}
+                return ends, None if is_last else rest - length
             reach /= 2
         raise ZeroDivisionError
 
@@ -95,29 +105,15 @@ class _Flows(dict[Any, _Flow]):
 
 def continued(point: Point, generator: Generator) -> Any:
     """Return a ball around the value at ``point``. It holds everything, if the equations cannot be followed there."""
-    field, flows, unknown = point.field, point.field.state(_Flows), point.one / point.zero
-    if any(len(left.args) > 1 for left, _ in equations_of([generator.element()])):
-        return unknown
-    flow = flows[generator.data] = flows.get(generator.data) or _Flow(generator)
-    if not flow.is_closed:
-        return unknown
-    start = first_instance(generator).args[0]
-    own = Point(flow.variable.field, {}, 2 * BITS)
-    for g in (g for g in flow.generators if g.is_free):
-        same = (
-            unknown_function(g.data[0], g.data[1], [start])
-            if g.args
-            else field.symbol(g.data)
-            if g.is_constant()
-            else start
-        )
-        own.give(g, BALLS(point(same)))
-    values, rest = {g.index: own.generator(g) for g in flow.generators}, BALLS(point(generator.args[0] - start))
-    try:
-        for _ in range(MOST_STEPS):
-            values, rest = flow.step(values, rest)
-            if rest is None:
-                return point.balls(values[flow.wanted.index])
-    except ZeroDivisionError:
-        return unknown
-    return unknown
+    flows = point.field.state(_Flows)
+    if all(len(left.args) == 1 for left, _ in equations_of([generator.element()])):
+        # The equations may meet a singularity, or need a sign that only the user's domain gives.
+        with suppress(ZeroDivisionError, SignError):
+            flow = flows[generator.data] = flows.get(generator.data) or _Flow(generator)
+            start = first_instance(generator).args[0]
+            values, rest = flow.initial_values(point, start), BALLS(point(generator.args[0] - start))
+            for _ in range(MOST_STEPS if flow.is_closed else 0):
+                values, rest = flow.step(values, rest)
+                if rest is None:
+                    return point.balls(values[flow.wanted.index])
+    return point.one / point.zero
