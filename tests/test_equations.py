@@ -62,3 +62,16 @@ def test_introduced_functions_list_their_equations_and_hide_no_constant():
     assert is_nonzero(wronskian) and not wronskian.diff(u)
     with pytest.raises(UndecidedError):
         prove_independent([[wronskian], [field.one]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(f(x)^2 - x)*x*y + x^2, where f'(x) = 1/(2*f(x))",
+        "(f(x)^2 + f'(x)^2)*x*y + x^2, where f''(x) = -f(x)",
+        "(r(x, y) - x*y)*x*y + x^2, where diff(r(x, y), x) = y, diff(r(x, y), y) = x",
+        "(f(x) - A(x))*x*y + x^2, where f'(x) = A'(x)",
+    ],
+)
+def test_a_hidden_constant_never_gives_a_no(text):
+    assert NaturalHamiltonian("(p_x^2 + p_y^2)/2 + " + text).separate().verdict() != "not separable"

@@ -86,7 +86,8 @@ def _violation(point: Point, fact: Element) -> float:
     if not value.imag().contains_zero() or not value.real().is_finite():
         return 3.0
     if value.real() > 0:
-        return 0.0 if all(point.nearby(shift).sign(fact) > 0 for shift in (1, 2)) else 0.5
+        shifts = () if point.field.definitions else (1, 2)  # each would integrate the equations
+        return 0.0 if all(point.nearby(shift).sign(fact) > 0 for shift in shifts) else 0.5
     size = float((1 + abs(value)).log().mid())
     return 1 + size / (1 + size)
 

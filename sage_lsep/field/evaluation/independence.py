@@ -46,9 +46,12 @@ def modular_points(support: GeneratorSet, seed: object = 0, draws: int = MOST_DR
 
 
 def ball_point(field: Field, factor: int = 1) -> Point:
-    """Return a point beside the base point, with ``factor`` times its precision."""
+    """Return a point beside the base point, with ``factor`` times its precision.
+
+    With functions defined by equations it is the base point itself, where their values are exact.
+    """
     point = base_point(field)
-    return point.nearby(1, point.precision * factor)
+    return point.nearby(0 if field.definitions else 1, point.precision * factor)
 
 
 def neighbours(point: SamplePoint, support: GeneratorSet, moving: GeneratorSet) -> Iterator[SamplePoint]:

@@ -72,9 +72,10 @@ class SampleKernel:
 
 
 def may_hide_constants(support: GeneratorSet) -> bool:
-    """Tell whether a function defined by equations appears. Then values at several points prove nothing together.
+    """Tell whether a function defined by equations appears. Then compare derivatives at one point, not values at several.
 
-    Each point has a solution of its own, so a constant such as ``f^2 + f'^2`` would seem to vary. Use derivatives.
+    Modulo a prime each point has a solution of its own, so a constant such as ``f^2 + f'^2`` would seem to vary.
+    In balls nearby points share one solution, but its values there are costly, and may hold everything.
     """
     return bool(support.field.definitions) and any(g.is_defined for g in support)
 
