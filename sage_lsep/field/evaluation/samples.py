@@ -72,7 +72,7 @@ class SampleKernel:
 
 
 def may_hide_constants(support: GeneratorSet) -> bool:
-    """Tell whether a function defined by equations appears. Then compare derivatives at one point, not values at several.
+    """Tell whether a function defined by equations appears. Then compare derivatives, not several points.
 
     Modulo a prime each point has a solution of its own, so a constant such as ``f^2 + f'^2`` would seem to vary.
     In balls nearby points share one solution, but its values there are costly, and may hold everything.
