@@ -93,7 +93,7 @@ def test_pairing_by_name(text, coordinates, momenta):
         (KINETIC + "0,5*x", "decimals take a point"),
         (KINETIC + "ẋ", "velocities"),
         (KINETIC + r"\half{x}", r"macro \\half is not understood"),
-        (KINETIC + "erf(x)", "erf is not supported"),
+        (KINETIC + "zeta(x)", "zeta is not supported"),
         (KINETIC + "1/(x - x)", "infinite or undefined"),
         (KINETIC + "atan2(0, 0)", "infinite or undefined"),
         (KINETIC + "sqrt(-1 - x^2)", "must be positive"),

@@ -199,7 +199,7 @@ def test_usual_names_get_no_note():
         ("x = l*sin(theta); L = xdot^2", "give the coordinates"),
         ("ds^2 = dx^2 + dy^3", r"quadratic.*dy\^3"),
         ("ds^2 = dx^2 + dx + 1", "quadratic"),
-        ("ds^2 = dr^2 + r^2 dOmega_3^2", "write out"),
+        ("ds^2 = dr^2 + r^2 dOmega_k^2", "write out"),
         ("a = b + x\nb = a + y\nH = p_x^2 + p_y^2 + a", "circular: a uses b uses a"),
         ("H = p^2 + x + a; a = H", "circular"),
         ("H = p^2 + a*x; a = 1; a = 2", "defined twice"),

@@ -5,8 +5,8 @@ from typing import Any
 
 from ..field.convert import to_element
 from ..field.display import to_term
-from ..field.elements import Field, Generator
-from ..field.evaluation.samples import base_point, find_point
+from ..field.elements import Field
+from ..field.evaluation.samples import base_point, find_point, set_base_point
 from ..field.linear import Vector
 from ..field.terms import Term, from_sage, number
 from ..geometry.space import System
@@ -60,18 +60,13 @@ def _root(equation: Sequence[Any], position: int, expression: Callable[[Any], An
     return Term("add", (from_sage(-c[1] / (2 * c[2])), scaled))
 
 
-def is_number(generator: Generator, field: Field) -> bool:
-    """Tell whether a generator is free of symbols."""
-    return not any(g.head == "symbol" for g in field.in_mask(generator.mask))
-
-
 def _make_real(elements: Vector, field: Field) -> bool:
     """Move the base point to where ``elements`` are real. Tell whether it worked, or raise if that stays open."""
     point = find_point(field, lambda p: all(p(e).imag().contains_zero() for e in elements), TRIES_FOR_A_REAL_POINT)
     if point is not None:
-        field.memo["base point"] = point
+        set_base_point(field, point)
         return True
-    numbers = [g for e in elements for g in field.in_mask(e.dependencies()) if is_number(g, field)]
+    numbers = [g for e in elements for g in e.support() if g.is_number()]
     if not all(base_point(field)(field.element(g)).imag().contains_zero() for g in numbers):
         return False
     raise UndecidedError("no real point was found on one branch, and none was excluded")

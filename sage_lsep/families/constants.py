@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..field.elements import Element, Field, Generator
+from ..field.elements import Element, Field
+from ..field.generators import Generator
 from ..runtime.sage import QQ, PolynomialRing
 
 

@@ -7,15 +7,16 @@ dependent functions is dependent. So if the generic member has too few independe
 from collections.abc import Iterator
 from contextlib import suppress
 
+from ..field.generators import GeneratorSet
 from ..field.linear import Vector
 from ..geometry.space import System
+from ..integrals import phase
 from ..integrals.equations import Conservation
 from ..integrals.involution import Involution
-from ..integrals.l_tensors.routes import solve
-from ..integrals.phase import Polynomial, quadratic
+from ..integrals.phase import Polynomial
 from ..integrals.polynomial import Integrals
 from ..runtime.errors import UndecidedError
-from ..separation.orthogonal.verdict import Decision
+from ..separation.verdict import Verdict
 from .jumps import candidates
 from .search import Member
 
@@ -35,10 +36,10 @@ def _by_separation(system: System) -> list[Polynomial]:
     if system.drift or space.is_cartesian or space.constant_curvature is None:
         return []
     with suppress(UndecidedError):
-        decision = Decision(system, solve(space, system.forces), [f"Q{k + 1}" for k in space.indices])
-        for web in decision.webs(survey=False):
+        verdict = Verdict(system, [f"Q{k + 1}" for k in space.indices], orthogonal=True)
+        for web in verdict.webs(survey=False):
             if not web.region():
-                return [quadratic(f.cometric, (), space.field.sum(f.potential)) for f in web.integrals()[1:]]
+                return [phase.combination([space.field.one] * len(terms), terms) for terms in web.constants()[1:]]
     return []
 
 
@@ -65,5 +66,5 @@ class IntegrableMember(Member):
                 else f"there may be further integrals, for which {level.reason}"
             )
 
-    def loci(self, moving: int) -> Iterator[Vector]:
+    def loci(self, moving: GeneratorSet) -> Iterator[Vector]:
         yield from candidates(self.integrals, self.degree, moving, self.gaps, PATIENCE)

@@ -8,14 +8,15 @@ import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from ..field.evaluation.independence import modular_points
 from ..field.evaluation.samples import is_nonzero
+from ..field.generators import GeneratorSet
 from ..field.linear import Row, Vector, flatten, rational_content
 from ..integrals.equations import Conservation
 from ..integrals.polynomial import Integrals
 from ..pde.exact_jets import ExactJets, SwellError
-from ..pde.exact_points import ExactSite, exact_sites
-from ..pde.jets import Jets
-from ..pde.points import closure, residue_sites
+from ..pde.exact_points import exact_points
+from ..pde.jets import settled_jets
 from ..pde.system import LinearSystem
 from ..runtime import worker
 from ..runtime.control import stage
@@ -33,19 +34,23 @@ SHARPENING_ORDERS = 4
 MOST_LATE_ORDERS = 8  # at a simple point the conditions come later than at a random one
 
 
-def more_integrals(integrals: Integrals, degree: int, moving: int, budget: int = LONGEST_SERIES) -> Iterator[Vector]:
+def more_integrals(
+    integrals: Integrals, degree: int, moving: GeneratorSet, budget: int = LONGEST_SERIES
+) -> Iterator[Vector]:
     """Yield loci off which the bound on the integrals of at most ``degree`` holds."""
     for part in integrals.up_to(degree).parts.values():
         if part.degree and part.system.variables:
             yield from more_solutions(part.system, part.bound, moving, budget)
 
 
-def candidates(integrals: Integrals, degree: int, moving: int, gaps: list[str], patience: int = 1) -> list[Vector]:
+def candidates(
+    integrals: Integrals, degree: int, moving: GeneratorSet, gaps: list[str], patience: int = 1
+) -> list[Vector]:
     """Return ``more_integrals``. If that is too costly, keep to the invariant integrals, and add to ``gaps``."""
     if not integrals.conservation.ignorable:
         return list(more_integrals(integrals, degree, moving))
     try:
-        budget = max(patience * LONGEST_AVOIDABLE_SERIES // 4 ** (moving.bit_count() - 1), AFFORDABLE_SERIES)
+        budget = max(patience * LONGEST_AVOIDABLE_SERIES // 4 ** (len(moving) - 1), AFFORDABLE_SERIES)
         return list(more_integrals(integrals, degree, moving, budget))
     except SwellError as error:
         gaps.append(f"special values were sought only for integrals free of the ignorable coordinates, since {error}")
@@ -54,10 +59,10 @@ def candidates(integrals: Integrals, degree: int, moving: int, gaps: list[str], 
 
 def nonzero_conditions(integrals: Integrals, degree: int, parameters: Sequence[str]) -> list[Vector]:
     """Return the loci of ``more_integrals`` in short form, without those inside another."""
-    moving = sum(integrals.field.symbol(name).mask for name in parameters)
+    moving = integrals.field.support(map(integrals.field.symbol, parameters))
     loci = list(more_integrals(integrals, degree, moving))
     constants = Constants(integrals.field, flatten(loci))
-    generic = [x for x, g in constants.pairs() if not g.relation and not g.mask & moving]
+    generic = [x for x, g in constants.pairs() if not g.relation and not g.depends_on(moving)]
     ideals = ([*map(constants.polynomial, locus), *constants.relations()] for locus in loci)
     primes = largest([p for ideal in ideals for p in worker.call(components, constants.ring, ideal, generic)])
     loci = [list(filter(None, map(constants.element, worker.call(few_generators, prime)))) for prime in primes]
@@ -65,27 +70,19 @@ def nonzero_conditions(integrals: Integrals, degree: int, parameters: Sequence[s
     return sorted(loci, key=lambda locus: (len(locus), sum(f.size() for f in locus)))
 
 
-def more_solutions(system: LinearSystem, bound: int, moving: int, budget: int = LONGEST_SERIES) -> list[Vector]:
-    """Return loci off which there are at most ``bound`` solutions. ``moving`` is the mask of the parameters."""
-    if not any(c.dependencies() & moving for c in system.coefficients):
+def more_solutions(
+    system: LinearSystem, bound: int, moving: GeneratorSet, budget: int = LONGEST_SERIES
+) -> list[Vector]:
+    """Return loci off which there are at most ``bound`` solutions. ``moving`` are the parameters."""
+    if not any(c.depends_on(moving) for c in system.coefficients):
         return []
-    order = _generic_order(system, bound)
-    for site in itertools.islice(exact_sites(system, moving), MOST_POINTS):
+    order = settled_jets(system, bound, system.support()).last_drop
+    for point in itertools.islice(exact_points(system, moving), MOST_POINTS):
         with suppress(ZeroDivisionError):
-            jets = ExactJets(system, site, budget)
+            jets = ExactJets(system, point, budget)
             if _reach(jets, bound, order) and all(loci := _sharpened(jets, bound, moving)):
                 return loci
     raise UndecidedError("at no point that was tried do the Taylor series single out the special values")
-
-
-def _generic_order(system: LinearSystem, bound: int) -> int:
-    """The order at which the count meets the bound at a random point."""
-    for site in itertools.islice(residue_sites(system.field, closure(system.coefficients, system.variables)), 8):
-        with suppress(ZeroDivisionError):
-            jets = Jets(system, site)
-            jets.settle(bound)
-            return jets.last_drop
-    raise UndecidedError("no regular point of the equations was found")
 
 
 def _reach(jets: ExactJets, bound: int, order: int) -> bool:
@@ -103,14 +100,14 @@ def _reach(jets: ExactJets, bound: int, order: int) -> bool:
 
 def _sampled_rank(jets: ExactJets) -> int:
     rows, field = jets.rows(), jets.field
-    for site in itertools.islice(residue_sites(field, (1 << len(field.generators)) - 1), 8) if rows else ():
+    for point in itertools.islice(modular_points(field.subset(field.generators)), 8) if rows else ():
         with suppress(ZeroDivisionError):
-            values = [[site(row[k]) if k in row else 0 for k in range(jets.width)] for row in rows]
-            return len(site.numbers.pivots(site.numbers.array(values)))
+            values = [[point(row[k]) if k in row else 0 for k in range(jets.width)] for row in rows]
+            return len(point.numbers.pivots(point.numbers.array(values)))
     return 0
 
 
-def _sharpened(jets: ExactJets, bound: int, moving: int) -> list[Vector]:
+def _sharpened(jets: ExactJets, bound: int, moving: GeneratorSet) -> list[Vector]:
     """A locus of high degree is costly to examine and seldom real, so further orders try to remove it first."""
     loci = _loci(jets, bound, moving)
     while jets.size < AFFORDABLE_SERIES and any(f.num.degree() > 2 for locus in loci for f in locus):
@@ -121,27 +118,36 @@ def _sharpened(jets: ExactJets, bound: int, moving: int) -> list[Vector]:
     return loci
 
 
-def _loci(jets: ExactJets, bound: int, moving: int) -> list[Vector]:
+def _loci(jets: ExactJets, bound: int, moving: GeneratorSet) -> list[Vector]:
     """The zeros of the divisors and the drops in rank. A locus without equations is the whole space."""
-    site: ExactSite = jets.site
+    point = jets.point
     rows: list[Row] = jets.rows()
-    constants = Constants(site.constants, [*site.numbers.divisors, *(entry for row in rows for entry in row.values())])
-    origins = [site.origins[g.index] for g in constants.generators]
-    unknown = [x for x, g in constants.pairs() if g.index in site.unknowns()]
+    constants = Constants(
+        point.constants, [*point.numbers.divisors, *(entry for row in rows for entry in row.values())]
+    )
+    origins = [point.origins[g.index] for g in constants.generators]
+    unknown = [x for x, g in constants.pairs() if g.index in point.unknowns()]
     generic = [
         x
         for (x, g), origin in zip(constants.pairs(), origins)
-        if not (g.relation or origin.mask & moving or x in unknown)
+        if not (g.relation or origin.depends_on(moving) or x in unknown)
     ]
     stage("solving for the special values")
     matrix = [{k: constants.polynomial(entry) for k, entry in row.items()} for row in rows]
-    divisors, relations = list(map(constants.polynomial, site.numbers.divisors)), constants.relations()
-    primes = worker.call(rank_drops, constants.ring, matrix, relations, generic, jets.width - bound, divisors)
+    divisors, relations = list(map(constants.polynomial, point.numbers.divisors)), constants.relations()
+    # An exponential never vanishes. Nor does a power, since its base is a divisor of its derivative.
+    units = [
+        x
+        for x, g in zip(constants.ring.gens(), origins)
+        if x in unknown and not g.relation and g.scale is None and (g.kind.is_exponential or g.is_power)
+    ]
+    divisors = [f for f in divisors if f / f.lc() not in units]
+    primes = worker.call(rank_drops, constants.ring, matrix, relations, generic, jets.width - bound, divisors + units)
     ideals = [*([f, *relations] for f in divisors), *(list(prime.basis) for prime in primes)]
     ideals = [
         worker.call(eliminate, constants.ring, ideal, unknown) if unknown and ideal else ideal for ideal in ideals
     ]
-    field = site.field
+    field = point.field
     images = [field.variables[origin.index] for origin in origins] or [field.unit]
     loci = [[f for g in ideal if (f := field.polynomial(g(*images)))] for ideal in ideals]
-    return [locus for locus in loci if not any(is_nonzero(f) for f in locus if not f.dependencies() & moving)]
+    return [locus for locus in loci if not any(is_nonzero(f) for f in locus if not f.depends_on(moving))]

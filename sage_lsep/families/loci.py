@@ -8,64 +8,104 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..field import polynomials
 from ..field.elements import Element, Field
-from ..field.factoring import distinct_factors
-from ..field.linear import Echelon, Row, Vector, combine, complexity, constant_rows, determinant, flatten
+from ..field.factoring import distinct_factors, factors
+from ..field.generators import GeneratorSet
+from ..field.linear import (
+    Echelon,
+    Row,
+    Vector,
+    combine,
+    complexity,
+    constant_rows,
+    determinant,
+    flatten,
+    varying_generators,
+)
 from ..integrals.l_tensors.routes import equations
 from ..runtime import worker
 from ..separation.levi_civita import defects
 from ..separation.orthogonal.factor import Factor
-from ..separation.orthogonal.verdict import UNDECIDED, Decision
+from ..separation.orthogonal.webs import OrthogonalWebs
 from .constants import Constants
 from .jumps import more_solutions
 from .ranks import rank_drops
 
 
 class Zeros:
-    """Where functions vanish identically. ``mask`` holds the free parameters. ``gaps`` tell why loci may be missing."""
+    """Where functions vanish identically. ``moving`` are the free parameters. ``gaps`` tell why loci may be missing."""
 
-    def __init__(self, field: Field, mask: int) -> None:
-        self.field, self.mask = field, mask
+    def __init__(self, field: Field, moving: GeneratorSet) -> None:
+        self.field, self.moving = field, moving
         self.gaps: list[str] = []
 
-    def _hides_parameters(self, elements: Iterable[Element]) -> bool:
-        """Whether a parameter sits inside a function of the coordinates, whose relations may then change."""
-        varying = self.field.varying_mask
-        return any(g.mask & self.mask and g.mask & varying for element in elements for g in element.generators())
+    def _branches(self, elements: Iterable[Element]) -> list[tuple[Element, Vector]] | None:
+        """For each root that holds a parameter or follows one: a simple factor of the norm of its radicand, and the
+        other factors of that and the earlier norms. ``None`` if one has none, or another function holds a parameter.
 
-    def _check(self, elements: Iterable[Element]) -> None:
-        if self._hides_parameters(elements):
+        While the factor keeps a simple zero that the others lack, the root keeps its degree (Eisenstein's criterion).
+        """
+        varying = [g for g in self.field.support(elements) if not g.is_constant()]
+        hiding = [g for g in varying if g.depends_on(self.moving)]
+        roots = [g for g in varying if g.relation and hiding]
+        if any(not g.relation for g in hiding) or any(any(g.relation[1:]) for g in roots):
+            return None
+        found, earlier = [], list[Element]()
+        for root in roots:
+            own = factors(root.relation[0].norm(varying_generators(self.field)))[1]
+            simple = [f for f, k in own if k == 1 and not f.is_constant() and f not in earlier and -f not in earlier]
+            if root.index >= hiding[0].index:
+                if not simple:
+                    return None
+                chosen = min(simple, key=Element.size)
+                found.append((chosen, [*earlier, *(f for f, _ in own if f is not chosen)]))
+            earlier += [f for f, _ in own]
+        return found
+
+    def _degenerations(self, elements: Iterable[Element]) -> Iterator[Vector]:
+        """Yield the loci off which the functions in ``elements`` obey only the relations of the generic member."""
+        if (branches := self._branches(elements)) is None:
             self.gaps.append("a parameter stands inside a function of the coordinates, and may have special values")
+        for factor, others in branches or ():
+            polynomial = factor.fraction()[0]
+            variables = [self.field.variables[g.index] for g in factor.generators() if not g.is_constant()]
+            x = min(variables, key=polynomial.degree)
+            for other in (polynomial.derivative(x), *(f.fraction()[0] for f in others)):
+                yield from self._vanishing([self.field.polynomial(polynomial.resultant(other, x))])
 
     def _vanishing(self, functions: Iterable[Element]) -> Iterator[Vector]:
-        for factor in distinct_factors([f for f in functions if f.dependencies() & self.mask]):
+        for factor in distinct_factors([f for f in functions if f.depends_on(self.moving)]):
             yield from self.common([factor])
 
     def common(self, functions: Vector) -> Iterator[Vector]:
         """Yield the locus on which all of ``functions`` vanish, unless it is empty."""
-        self._check(functions)
+        yield from self._degenerations(functions)
+        yield from self.coefficients(functions)
+
+    def coefficients(self, functions: Vector) -> Iterator[Vector]:
+        """Yield the locus on which all of ``functions`` vanish term by term, unless it is empty."""
         coefficients = [row[0] for row in constant_rows(self.field, ({0: f} for f in functions if f))]
-        if coefficients and all(c.dependencies() & self.mask for c in coefficients):
+        if coefficients and all(c.depends_on(self.moving) for c in coefficients):
             yield coefficients
 
 
 class Loci(Zeros):
     """The loci of one member."""
 
-    def __init__(self, decision: Decision, mask: int) -> None:
-        super().__init__(decision.system.space.field, mask)
+    def __init__(self, decision: OrthogonalWebs, moving: GeneratorSet) -> None:
+        super().__init__(decision.system.space.field, moving)
         self.decision = decision
 
     def __iter__(self) -> Iterator[Vector]:
         decision, top = self.decision, self.decision.factor
         if top.dimension == 1:
             return
-        if top.model is None or self._hides_parameters(flatten([*top.model.differentials, *top.forces])):
+        if top.model is None or self._branches(flatten([*top.model.differentials, *top.forces])) is None:
             yield from more_solutions(
-                equations(decision.system.space, top.forces), top.solutions().dimension, self.mask
+                equations(decision.system.space, top.forces), top.solutions().dimension, self.moving
             )
         else:
             yield from self._of_model(top)
-        if decision.verdict == UNDECIDED:
+        if not (decision.has_web or decision.excludes_webs):
             yield from self.common(list(defects(decision.system)))
         if decision.first.webs:
             return
@@ -85,7 +125,7 @@ class Loci(Zeros):
     def _of_tensor(self, factor: Factor, position: int) -> Iterator[Vector]:
         """In an indefinite metric a Jordan block or a complex pair may turn into a real repeated eigenvalue."""
         if not factor.orientation and any(
-            e.dependencies() & self.mask for e in flatten(factor.solutions().tensor(position))
+            e.depends_on(self.moving) for e in flatten(factor.solutions().tensor(position))
         ):
             if factor.dimension > 2:
                 self.gaps.append("an L-tensor of an indefinite metric changes with the parameters")
@@ -109,14 +149,14 @@ class Loci(Zeros):
                 [self.field.one] * len(factor.forces), [model.responses(force) for force in factor.forces]
             )
             rows = list(model.rows(responses, range(len(model.pairs))))
-            self._check(entry for row in rows for entry in row.values())
+            yield from self._degenerations([entry for row in rows for entry in row.values()])
             yield from self._rank_drops(list(constant_rows(self.field, rows)))
 
     def _rank_drops(self, rows: Sequence[Row]) -> Iterator[Vector]:
         constants = Constants(self.field, [entry for row in rows for entry in row.values()])
-        if not any(g.mask & self.mask for g in constants.generators):
+        if not any(g.depends_on(self.moving) for g in constants.generators):
             return
-        generic = [x for x, g in constants.pairs() if not g.relation and not g.mask & self.mask]
+        generic = [x for x, g in constants.pairs() if not g.relation and not g.depends_on(self.moving)]
         matrix = [{k: constants.polynomial(entry) for k, entry in row.items()} for row in rows]
         rank = len(Echelon(self.field, sorted(rows, key=complexity)).rows)
         for prime in worker.call(rank_drops, constants.ring, matrix, constants.relations(), generic, rank):

@@ -3,18 +3,16 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from ..field.convert import read_into_field, to_element
-from ..field.display import to_term
-from ..field.elements import Field
+from ..field import formulas
 from ..field.terms import Term, number
 from ..runtime.control import checkpoint
-from ..runtime.errors import InputError, UndecidedError
+from ..runtime.errors import InputError
 from ..runtime.limits import DEEPEST_NESTING, MOST_CHARACTERS
 from .functions import power, reserved_function
 from .text.shorthand import is_variable
 from .text.statements import Statement
 from .text.tokens import TIMES, error_at
-from .tidy import product, total
+from .tidy import product, tidied, total
 
 HIGHEST_DERIVATIVE = 10
 LARGEST_TERM = MOST_CHARACTERS // 2
@@ -38,15 +36,8 @@ def derivative(term: Term, variable: str) -> Term:
     if term.head == "symbol" and variable in TIMES:
         return symbol(term.data + "'")
     if variable not in term.symbols() or any("'" in name for name in term.symbols()):
-        raise InputError(f"in the derivative of {term}, write what depends on {variable} as x({variable})")
-    slots = [k for k, arg in enumerate(term.args) if variable in arg.symbols()]
-    if term.head == "function" and len(slots) == 1 and term.args[slots[0]].head == "symbol":
-        return term._replace(data=(term.data[0], tuple(sorted((*term.data[1], *slots)))))
-    try:
-        value = read_into_field(lambda: Field([variable]), lambda field: to_element(field, term, local=False))
-        return to_term(value.diff(value.field.coordinates[0]))
-    except (ArithmeticError, UndecidedError):
-        raise InputError(f"the derivative of {term} cannot be taken: write it out") from None
+        raise InputError(f"in the derivative of {term}, write what depends on {variable} with it, as in f({variable})")
+    return tidied(formulas.derivative(term, variable))
 
 
 def _variables(given: Sequence[Term]) -> list[str]:

@@ -1,25 +1,28 @@
 """Which of the statements in a text is the system, and what kind of formula it is."""
 
+import itertools
 import re
 from collections.abc import Collection, Sequence
 
-from ..field.terms import Term, number
+from ..field import formulas
+from ..field.terms import Term, difference, number
 from ..runtime.errors import InputError
 from .definitions import Definitions, names_in, symbol
-from .equations import as_equation, declared_functions, is_declaration, sorted_equations, with_arguments
-from .formulas import Formula, Given, checked
+from .derived.velocities import differentials, has_velocities, primed, time_of, with_primes
+from .equations import as_equation, declared_functions, is_declaration, sides, sorted_equations, with_arguments
+from .formulas import Formula, Given, checked, is_matrix
+from .kinks import exact_value
 from .names import has_momenta
 from .source import Source, with_exponentials
-from .text.shorthand import FUNCTION_LETTERS, is_differential
+from .text.shorthand import FUNCTION_LETTERS, is_differential, is_variable
 from .text.statements import INTERVAL, Document, Statement
 from .text.tokens import error_at, stem
-from .tidy import negative, total
-from .velocities import differentials, has_velocities, primed, time_of, with_primes
+from .tidy import negative, tidied, total
 
 # What a formula's name says about it, in the order in which one is preferred to another.
 LABELS = {
-    "Hamiltonian": re.compile(r"H(_\w+|\d+)?|E|[Hh]am(iltonian)?"),
-    "Lagrangian": re.compile(r"L(_\w+|\d+)?|[Ll]ag(r|rangian)?"),
+    "Hamiltonian": re.compile(r"(cal|scr)?H(hat)?(_\w+|\d+)?|E|[Hh]am(iltonian)?"),
+    "Lagrangian": re.compile(r"(cal|scr)?L(_\w+|\d+)?|[Ll]ag(r|rangian)?"),
     "line element": INTERVAL,
     "kinetic energy": re.compile(r"[TK](_\w+)?|KE|[Kk]inetic"),
     "potential": re.compile(r"(V|U|W|[Pp]hi|Psi)(_\w+|\d+|eff)?|PE|[Pp]ot(ential)?"),
@@ -28,6 +31,7 @@ LABELS = {
 
 def kind_of(name: str) -> str:
     """Return what a formula of this name is, or ``""``."""
+    name = "g" if re.fullmatch(r"g_(munu|ij|ab|alphabeta|ik)", name) else name
     return next((kind for kind, pattern in LABELS.items() if pattern.fullmatch(name)), "")
 
 
@@ -158,8 +162,8 @@ def from_document(document: Document, given: Given, is_latex: bool) -> Source:
     def side(term: Term) -> Term:
         return with_exponentials(formula.written_out(term), None) if is_latex else formula.written_out(term)
 
-    sides = [(side(s.term), side(s.value or number(0))) for s in map(as_equation, equations)]
-    formula.equations, formula.constraints = sorted_equations(sides, _moving(term, given, is_lagrangian))
+    pairs = [(side(s.term), side(s.value or number(0))) for s in map(as_equation, equations)]
+    formula.equations, formula.constraints = sorted_equations(pairs, _moving(term, given, is_lagrangian))
     if any(main.name in names_in(s.term) for s in statements if s.name in definitions.used) and kind != "Lagrangian":
         raise error_at(document.text, main.position, f"the definitions are circular: {main.name} depends on itself")
     if clashes := set(term.symbols()) & {node.data[0] for node in term.walk() if node.head == "function"}:
@@ -168,7 +172,10 @@ def from_document(document: Document, given: Given, is_latex: bool) -> Source:
         term, potential = (with_exponentials(part, None) for part in (term, potential))
     source = _recognised(formula, term, potential, main, extra, document.is_line_element)
     needed = {s.position for s in statements if s.name in definitions.used}
+    _check_velocities(definitions, source)
+    _check_constraints(source, len(formula.constraints) * (not document.names_constraints), document.is_line_element)
     notes = (
+        *document.notes,
         *(_unused(s, source) for s in statements if s.position not in needed),
         *(
             f"In the definition of {where}, {name} is read as a constant; if it varies, give the coordinates."
@@ -179,11 +186,32 @@ def from_document(document: Document, given: Given, is_latex: bool) -> Source:
     known = {*source.coordinates, source.time}
     for name in {name for s in document.statements if s.position == main.position for name in s.term.symbols()}:
         if name in declared and name in source.functions() and not known & set(declared[name]):
+            raise InputError(f"{name} is declared without a coordinate among its arguments: write it with them")
+    source = source._replace(notes=tuple(dict.fromkeys(source.notes + notes)))
+    return checked(source, not is_latex, True)
+
+
+def _check_velocities(definitions: Definitions, source: Source) -> None:
+    """Refuse ``zdot = y*xdot`` beside Cartesian velocities: put into L, it would not give d'Alembert's equations."""
+    for name in sorted({"x'", "y'", "z'"} & definitions.used) if set(source.coordinates) <= set("xyz") else ():
+        body = definitions(symbol(name))
+        slopes = {q: tidied(formulas.derivative(body, q + "'")) for q in source.coordinates}
+        for a, b in itertools.combinations(slopes, 2):
+            curl = difference(formulas.derivative(slopes[a], b), formulas.derivative(slopes[b], a))
+            if exact_value(source, [curl]):
+                raise InputError(f"{name} = {body} is a constraint on velocities; only holonomic ones are supported")
+
+
+def _check_constraints(source: Source, count: int, is_line_element: bool) -> None:
+    """Refuse, among the first constraints, one that more likely defines a symbol, as Kruskal's equation defines r."""
+    for term in source.constraints[:count]:
+        shared = [name for name in source.parameters() if name in term.symbols() and name in source.term.symbols()]
+        is_single = len(set(term.symbols()) & set(source.coordinates)) == 1
+        if names := [name for name in shared if is_line_element or is_single or is_variable(name)]:
             raise InputError(
-                f"{name} is a function of {', '.join(declared[name])}, not of a coordinate: write its argument"
+                "{} = {} could be a constraint or a definition of ".format(*sides(term))
+                + f"{names[0]}: put 'subject to' before a constraint, or solve it for {names[0]}"
             )
-    source = source._replace(notes=source.notes + notes)
-    return checked(source, not is_latex)
 
 
 def _unused(statement: Statement, source: Source) -> str:
@@ -199,6 +227,8 @@ def _recognised(
     """The source of a formula, by its name and by what it holds."""
     kind = kind_of(main.name)
     is_kinetic = any(re.fullmatch(r"p_[A-Za-z]\w*|p[xyz]", name) for name in term.symbols())
+    if is_matrix(term):
+        return formula.matrix(term, potential)
     if is_line_element and kind != "Hamiltonian":
         return formula.line_element(term, potential)
     if kind == "potential" and not is_kinetic:

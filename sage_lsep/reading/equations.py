@@ -7,6 +7,7 @@ from ..field.terms import Term, difference, number
 from ..runtime.errors import InputError
 from ..runtime.sage import Expression
 from .definitions import Definitions, derivative, symbol
+from .derived.velocities import primed
 from .foreign import foreign_term
 from .functions import power
 from .source import Equation, Source, with_exponentials
@@ -14,7 +15,6 @@ from .text.latex import is_latex
 from .text.statements import Statement, read_document
 from .text.tokens import TIMES
 from .tidy import negative, product, reciprocal, replaced, substituted, total
-from .velocities import primed
 
 
 def _call(name: str, arguments: Iterable[str]) -> Term:

@@ -9,6 +9,7 @@ from ..runtime.errors import InputError
 from ..runtime.sage import SR, Expression
 from .definitions import Definitions, symbol
 from .functions import MEANINGS, known_function
+from .special import is_special, special_call
 from .text.latex import latex_tokens
 
 IMAGINARY = "I is the imaginary unit, and the system must be real: for a parameter I, declare it with {}, or use text"
@@ -45,6 +46,9 @@ def _from_sympy(node: Any) -> Term:
     if node.is_Derivative:
         return Term("diff", tuple(map(_from_sympy, [node.expr, *(x for pair in node.variable_count for x in pair)])))
     is_arbitrary = any(base.__name__ == "AppliedUndef" for base in type(node).__mro__)
+    if not is_arbitrary and is_special(kind) and not known_function(kind):
+        args = tuple(map(_from_sympy, node.args))  # sympy puts the branch of LambertW last
+        return special_call(kind, args[::-1] if kind == "LambertW" else args, True)[0]
     if is_arbitrary or kind in ("Add", "Mul") or known_function(kind):
         args = tuple(map(_from_sympy, node.as_ordered_terms() if kind == "Add" else node.args))
         if is_arbitrary:

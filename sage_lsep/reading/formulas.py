@@ -1,5 +1,6 @@
 """One formula becomes a source: a Hamiltonian, a Lagrangian, a line element or a potential."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -7,17 +8,17 @@ from typing import Any, NamedTuple
 from ..field.terms import Term, number
 from ..runtime.errors import InputError
 from .definitions import Definitions, names_in, symbol
+from .derived.legendre import HALF, line_element, of_lagrangian, of_line_element
+from .derived.quadratic import is_moving
+from .derived.velocities import has_velocities, primed, read_differentials, read_velocities, with_primes, without_time
 from .equations import check_equations, read_constraints, with_arguments
 from .functions import power
 from .kinks import with_kinks
-from .legendre import HALF, of_lagrangian, of_line_element
 from .names import check_coordinates_appear, check_run_together, has_momenta, natural_key, new_momenta, pair_names
 from .notes import hides_coordinate, slips
-from .quadratic import is_moving
 from .source import Equation, Source, read_domain, with_exponentials
 from .text.syntax import Inequality
 from .tidy import product, total
-from .velocities import has_velocities, primed, read_differentials, read_velocities, with_primes, without_time
 
 CARTESIAN = re.compile(r"[xyz]|[qx]_?\d*")
 
@@ -32,7 +33,13 @@ class Given(NamedTuple):
     constraints: Any = None
 
 
-def checked(source: Source, is_typed: bool) -> Source:
+def is_matrix(term: Term) -> bool:
+    """Tell whether a term is a matrix, or a multiple of one."""
+    factors = term.args if term.head == "mul" else (term,)
+    return sum(f.head == "function" and f.data[0] in ("matrix", "diag") for f in factors) == 1
+
+
+def checked(source: Source, is_typed: bool, is_text: bool = False) -> Source:
     """Refuse names that are used in two ways, and note likely slips."""
     variables = source.coordinates + source.momenta
     if is_typed:
@@ -44,7 +51,7 @@ def checked(source: Source, is_typed: bool) -> Source:
         raise InputError(f"the domain restricts coordinates and parameters, not the momentum {min(inside)}")
     if source.time in variables:
         raise InputError(f"{source.time} is a coordinate or a momentum, so it cannot be the time: choose another name")
-    return source._replace(notes=source.notes + slips(source, is_typed))
+    return source._replace(notes=tuple(dict.fromkeys(source.notes + slips(source, is_typed, is_text))))
 
 
 def _without_energy(term: Term, given: Given) -> tuple[Term, Given]:
@@ -179,7 +186,30 @@ class Formula:
         term, potential = source.term.args
         formula = "g^ij p_i p_j/2" + " + V" * (potential != number(0))
         source = of_line_element(source._replace(term=term), potential)
-        return source._replace(origin=f"H is {formula} for the line element{remark}.")
+        vague = [x for x in q if re.fullmatch(r"(s|S|H|l|ell|sigma)(_?[2-9])?", x) and x not in term.symbols()]
+        is_alone = self.given.coordinates is None and len(vague) == 1
+        notes = [f"d{x}^2 is read as the square of one differential; if it is a metric, define it." for x in vague]
+        origin = f"H is {formula} for the line element{remark}."
+        return source._replace(origin=origin, notes=(*source.notes, *notes * is_alone))
+
+    def matrix(self, term: Term, potential: Term) -> Source:
+        """Return the source of a metric that is typed as a matrix or with ``diag``, maybe times a factor."""
+        factors = term.args if term.head == "mul" else (term,)
+        call = next(factor for factor in factors if is_matrix(factor))
+        size = len(call.args) if call.data[0] == "diag" else math.isqrt(len(call.args))
+        q = self.given.coordinates or list(self.header)
+        if len(q) != size:
+            raise InputError(
+                f"this matrix needs its {size} coordinates: give them, or name them as in 'g(r, phi) = ...'"
+            )
+        scale, entries = [factor for factor in factors if factor is not call], iter(call.args)
+        rows = [
+            [product(*scale, next(entries)) if i == j or call.data[0] != "diag" else number(0) for j in range(size)]
+            for i in range(size)
+        ]
+        element = line_element(rows, q, self.source(term, q, []).domain)
+        self.given = self.given._replace(coordinates=q)
+        return self.line_element(element.replace_symbols({x + "'": symbol("d" + x) for x in q}), potential)
 
     def potential(self, term: Term) -> Source:
         """Return the source of a unit mass in flat space."""

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from ..field.terms import FUNCTIONS, Term, difference, number
+from ..field.kinds.table import KINDS
+from ..field.terms import Term, difference, number
 
 
 def power(base: Term, exponent: int | Fraction) -> Term:
@@ -37,7 +38,11 @@ def _of_reciprocal(head: str) -> Callable[..., Term]:
 Meaning = tuple[int | None, Callable[..., Term]]
 
 # These are functions in any case of letters, and never symbols.
-RESERVED: dict[str, Meaning] = {name: (1 + (name == "arctan2"), _node(name)) for name in FUNCTIONS} | {
+RESERVED: dict[str, Meaning] = {
+    name: (kind.arity, _node(name))
+    for name, kind in KINDS.items()
+    if kind.is_function and kind.arity and not kind.is_special
+} | {
     "sqrt": (1, lambda x: power(x, Fraction(1, 2))),
     "cbrt": (1, lambda x: power(x, Fraction(1, 3))),
     "pow": (2, _node("pow")),
@@ -85,12 +90,6 @@ FURTHER_ALIASES = _inverse_spellings(FURTHER) | _spellings(
 )
 NUMBER_TYPES = ("S", "Integer", "Float", "Rational", "float", "QQ", "ZZ", "SR")
 DERIVATIVES = ("diff", "derivative")
-# Read as arbitrary functions, these would lose their identities and could turn a "yes" into a "no".
-UNSUPPORTED = (
-    "erf erfc gamma zeta floor ceil min max integrate int sum prod product heaviside piecewise sinc "
-    "besselj bessel_j besseli besselk bessely airyai airy_ai sn cn dn jacobisn jacobicn jacobidn jacobi_sn jacobi_cn "
-    "jacobi_dn weierstrassp wp legendrep legendre_p lambertw lambert_w elliptick elliptic_kc factorial norm conjugate"
-).split()
 
 
 def fits(function: str, count: int) -> bool:

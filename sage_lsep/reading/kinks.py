@@ -18,8 +18,8 @@ from .source import Source
 from .tidy import product, total
 
 
-def _last_value(source: Source, terms: Sequence[Term]) -> Element | None:
-    """Read the terms in turn. ``None`` tells that a sign is missing."""
+def exact_value(source: Source, terms: Sequence[Term]) -> Element | None:
+    """Read the terms in turn, and return the last. ``None`` tells that a sign is missing."""
 
     def read(field: Field) -> Element:
         state_domain(field, source.domain)
@@ -48,7 +48,7 @@ def _is_mirror(source: Source, u: Term) -> bool:
         along = u if names[0] == held[0][0] else total(map(product, slopes, map(symbol, names)))
         images |= {x: total([symbol(x), product(number(scale * s.data), along)]) for x, s in zip(names, slopes)}
     terms = map(_as_even, source.terms())
-    changes = [_last_value(source, [difference(term, term.replace_symbols(images))]) for term in terms]
+    changes = [exact_value(source, [difference(term, term.replace_symbols(images))]) for term in terms]
     return all(change is not None and not change for change in changes)
 
 
@@ -65,7 +65,7 @@ def with_kinks(source: Source) -> Source:
     for node in kinks:
         (u,), held = node.args, set(node.symbols())
         is_varying = held & set(source.coordinates) and not any("'" in x or x in source.momenta for x in held)
-        is_open = is_varying and _last_value(source, [*roots, node]) is None
+        is_open = is_varying and exact_value(source, [*roots, node]) is None
         if is_open and ((len(source.coordinates) == 1 and not source.time) or _is_mirror(source, u)):
             note = f"{node} has a kink: the exact answers are for {u} > 0, and orbits may cross it."
             source = source._replace(

@@ -1,5 +1,6 @@
 """Which symbols are coordinates, and which momentum belongs to each."""
 
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -27,7 +28,9 @@ def read_names(given: Any, role: str) -> list[str] | None:
         given = given.replace(",", " ").split()
     elif not isinstance(given, Iterable):
         given = [given]
-    names = []
+    given, names = list(given), []
+    if len(given) > LARGEST_DIMENSION and role in ("coordinates", "momenta"):
+        raise InputError(f"the dimension {len(given)} exceeds the limit of {LARGEST_DIMENSION}")
     for item in given:
         term = parse(str(item))
         if term.head == "function" and [arg.head for arg in term.args] == ["symbol"]:  # x(t)
@@ -42,8 +45,8 @@ def read_names(given: Any, role: str) -> list[str] | None:
 
 def _coordinates_for(momentum: str) -> list[str]:
     """The names that the coordinate of ``momentum`` may have, the likeliest first."""
-    match = re.fullmatch(r"([pP])(_?)(\w*)", momentum)
-    if not match:
+    match = re.fullmatch(r"([pP])(?:i(?=_))?(_?)(\w*)", momentum)  # pi_x is a momentum too
+    if not match or momentum == "Pi_":
         return []
     letter, bar, index = match.groups()
     if not index or index.isdigit():
@@ -55,13 +58,23 @@ def _coordinates_for(momentum: str) -> list[str]:
 def _coordinate(momentum: str, symbols: Sequence[str]) -> str | None:
     options = _coordinates_for(momentum)
     present = [name for name in options if name in symbols]
-    if momentum.lower().rstrip("_0123456789") in GREEK or not options:
+    if not options or (momentum.lower().rstrip("_0123456789") in GREEK and not (momentum[1:3] == "i_" and present)):
         return None
     if present:
         return present[0]
     # The coordinate is ignorable. A longer name without an underscore is more likely a parameter.
     stem = options[0].rstrip("0123456789")
     return options[0] if len(momentum) > 1 and ("_" in momentum or len(stem) <= 3 or stem in GREEK) else None
+
+
+def _actions(symbols: Sequence[str]) -> dict[str, str]:
+    """Pair ``I_k`` or ``J_k`` with the angle that has the same index. An action with the index 0 is a constant."""
+    for letter, angle in itertools.product("IJ", ("theta", "vartheta", "phi", "varphi", "psi", "w")):
+        pairs = {name: angle + name[1:] for name in symbols if re.fullmatch(rf"{letter}(_?\d+|_[a-z]+)?", name)}
+        if paired := [name for name in pairs if pairs[name] in symbols]:
+            is_indexed = paired != [letter]
+            return {p: q for p, q in pairs.items() if p in paired or (is_indexed and p[1:].strip("_0"))}
+    return {}
 
 
 def _infer(symbols: Sequence[str]) -> dict[str, str]:
@@ -73,6 +86,8 @@ def _infer(symbols: Sequence[str]) -> dict[str, str]:
         pairs = {p: q for p, q in pairs.items() if len(p) > 1} or pairs
         if pairs:
             return pairs
+    if pairs := _actions(symbols):
+        return pairs
     if symbols == ["p"] or set(symbols) == {"p", "m"}:
         return {"p": "q"}
     raise InputError(
@@ -102,6 +117,8 @@ def _usual_position(name: str) -> tuple[int, list[Any]]:
 def pair_names(term: Term, coordinates: list[str] | None, momenta: list[str] | None) -> tuple[list[str], list[str]]:
     """Complete the lists of coordinates and momenta, by name."""
     symbols = term.symbols()
+    if coordinates is None and (count := sum(name[0] == "p" for name in symbols)) > 2 * LARGEST_DIMENSION:
+        raise InputError(f"the dimension {count} exceeds the limit of {LARGEST_DIMENSION}")
     if coordinates is not None and momenta is None:
         momenta = [_momentum_of(name, symbols, coordinates) for name in coordinates]
     elif coordinates is None:
@@ -123,6 +140,7 @@ def pair_names(term: Term, coordinates: list[str] | None, momenta: list[str] | N
 
 def _momentum_of(coordinate: str, symbols: Sequence[str], coordinates: Sequence[str]) -> str:
     found = [name for name in symbols if coordinate in _coordinates_for(name) and name not in coordinates]
+    found = found or [p for p, q in _actions(symbols).items() if q == coordinate and p not in coordinates]
     if not found:
         raise InputError(f"no momentum can be paired with the coordinate {coordinate}: {ADVICE}")
     return min(found, key=lambda name: (name[0] != "p", "_" not in name))

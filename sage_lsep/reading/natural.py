@@ -6,10 +6,10 @@ from contextlib import contextmanager, suppress
 from ..field.convert import read_into_field, to_element
 from ..field.display import to_expression
 from ..field.elements import Element, Field
-from ..field.evaluation.samples import SampleKernel, array, base_point, find_point, samples
+from ..field.evaluation.samples import SampleKernel, array, base_point, find_point, samples, set_base_point
 from ..field.evaluation.signs import add_fact
 from ..field.kinds.unknown import state_equations
-from ..field.linear import Matrix, Vector, flatten, kernel, split_monomials
+from ..field.linear import Matrix, Vector, by_monomials, flatten, kernel
 from ..field.terms import Term, difference
 from ..geometry.space import Space, System, signature
 from ..runtime.control import counted
@@ -87,7 +87,7 @@ def build_system(source: Source) -> System:
         parts = [(term, read_term(field, term)) for term in counted(source.term.summands(), "reading")]
         cometric, drift, potential = _split(parts, momenta)
         space = Space(field.coordinates, cometric)
-        if (derivation := source.derived_from()) and any(i != j for i, j, _ in derivation.metric):
+        if derivation := source.derived_from():
             space.metric = [[field.zero] * space.dimension for _ in momenta]  # known, so it need not be inverted back
             for i, j, entry in derivation.metric:
                 space.metric[i][j] = space.metric[j][i] = read_term(field, entry)
@@ -99,23 +99,31 @@ def build_system(source: Source) -> System:
     point = base_point(space.field)
     if not all(entry.is_rational() for entry in flatten(space.cometric)):
         definite = find_point(space.field, lambda p: 0 in signature(space.cometric, p), TRIES_FOR_A_DEFINITE_POINT)
-        space.field.memo["base point"] = definite or point
+        set_base_point(space.field, definite or point)
     return system
 
 
+def _divisors(value: Element) -> Vector:
+    """The factors of the denominator, as far as they are kept apart."""
+    core, divisors = value.parts()
+    return [core.denominator(), *(divisor for divisor, _ in divisors)]
+
+
 def _split(parts: Sequence[tuple[Term, Element]], momenta: Vector) -> tuple[Matrix, Vector, Vector]:
-    field, mask = momenta[0].field, sum(p.mask for p in momenta)
-    position = {p.generators()[0].index: k for k, p in enumerate(momenta)}
+    field = momenta[0].field
+    held, position = field.support(momenta), {p.generators()[0].index: k for k, p in enumerate(momenta)}
     coefficients: dict[tuple[int, ...], Vector] = {(): []}
     for term, value in parts:
-        if not value.dependencies() & mask:
+        if not value.depends_on(held):
             coefficients[()].append(value)
             continue
-        if value.denominator().dependencies() & mask or any(g.args and g.mask & mask for g in value.generators()):
+        if any(f.depends_on(held) for f in _divisors(value)) or any(
+            g.args and g.depends_on(held) for g in value.generators()
+        ):
             raise InputError(f"the term {_shown(term)} is not a polynomial in the momenta")
-        for monomial, part in split_monomials(value.fraction()[0], field, mask).items():
+        for monomial, part in by_monomials(value, held).items():
             key = tuple(sorted(position[index] for index, exponent in monomial for _ in range(exponent)))
-            coefficients.setdefault(key, []).append(field.quotient(part, value.fraction()[1], value.mask & ~mask))
+            coefficients.setdefault(key, []).append(part)
     cometric = [[field.zero] * len(momenta) for _ in momenta]
     drift = [field.zero] * len(momenta)
     for key, values in coefficients.items():
@@ -135,7 +143,7 @@ def _collected(terms: Vector) -> Vector:
     """Add the terms that share their poles, and all of them if few are left."""
     groups: dict[str, Vector] = {}
     for term in terms:
-        groups.setdefault("" if term.denominator().is_constant() else str(term.den), []).append(term)
+        groups.setdefault(str([f for f in _divisors(term) if not f.is_constant()]), []).append(term)
     parts = list(groups.values()) if len(groups) > MOST_TERMS_TO_ADD else [terms] if terms else []
     return [part[0].field.sum(part) for part in parts]
 

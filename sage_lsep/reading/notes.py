@@ -5,11 +5,11 @@ import re
 from collections.abc import Collection, Iterator
 
 from ..field.terms import Term
+from .derived.velocities import primed
 from .functions import RESERVED, known_function, reserved_function
 from .source import Source
 from .text.shorthand import CONSTANT_LETTERS
 from .text.tokens import GREEK, is_greek, stem
-from .velocities import primed
 
 # These end in a letter that often names a coordinate.
 WORDS = re.compile(
@@ -76,6 +76,57 @@ def _glued_names(source: Source) -> Iterator[str]:
             yield f"{name} is read as one parameter; for a product, write {'*'.join(parts)}."
 
 
+def _as_tabulated(node: Term, source: Source) -> str:
+    """The special function that some books or programs mean by this call, and how to type it."""
+    name, count = node.data[0], len(node.args)
+    is_metric = "line element" in source.origin or node.args[0].data == "t"
+    if match := re.fullmatch(r"P_?([2-9]|\d\d|n|l|ell)", name):
+        return f"Legendre's polynomial, write legendre_P({match[1]}, ...)" * (count == 1)
+    if (match := re.fullmatch(r"([IK])_?([1-9]|n|m|nu)|([yik])([01])", name)) and count == 1 and not is_metric:
+        return f"Bessel's function, write bessel_{(match[1] or match[3]).upper()}({match[2] or match[4]}, ...)"
+    if re.fullmatch(r"Y_?(\d\d|l_?m|ell_?m)" if count == 2 else "[HLT]_n", name):
+        return "a spherical harmonic or an orthogonal polynomial, write it out"
+    if name in ("K", "E", "F") and node.args[-1].data in ("k", "m", "kappa"):
+        return "an elliptic integral, write elliptic_kc(m), elliptic_ec(m), elliptic_f(phi, m) or elliptic_e(phi, m)"
+    if name in ("Gamma", "gamma") and not is_metric and not set(node.args[0].symbols()) & set(source.coordinates):
+        return "Euler's function, write gamma(a), gamma_inc(a, x) or gamma_inc_lower(a, x) in plain text"
+    if re.fullmatch("E_?1|W_?0", name) and not is_metric:
+        return "the special function, write " + ("exp_integral_e1(x)" if name[0] == "E" else "lambert_w(x)")
+    is_step = name in ("delta", "Theta") and not is_metric and node.args[0].data != "theta"
+    return "a step or Dirac's delta, give the formula on one side, with a domain" * is_step
+
+
+def _tabulated(source: Source) -> Iterator[str]:
+    for node in source.term.walk():
+        if node.head == "function" and (meaning := _as_tabulated(node, source)):
+            yield f"{node.data[0]} is read as an arbitrary function; for {meaning}."
+
+
+def _imaginary_units(source: Source) -> Iterator[str]:
+    """An ``i`` before a coordinate, or an ``I`` that stands as in ``z - I*c`` or ``exp(I*x)``, may be imaginary."""
+    q, parameters = set(source.coordinates), source.parameters()
+    for node in source.term.walk() if {"I", "i"} & set(parameters) else ():
+        is_inner = node.head not in ("add", "mul") and node.args and q & set(node.symbols())
+        inner = node.args[0] if is_inner and not set(source.momenta) & set(node.symbols()) else None
+        parts = [] if inner is None else inner.args if inner.head == "add" else [inner]
+        if inner and inner.head == "add" and not any(_factors(part) & q for part in parts):
+            parts = []
+        units = {name for part in parts if part.head == "mul" for name in _factors(part)} & {"I", "i"}
+        units |= {"i"} & _factors(node) if node.head == "mul" and q & set(node.symbols()) else set()
+        for name in sorted(units & set(parameters)):
+            yield f"{name} is read as a real parameter, not as the imaginary unit; write a complex term in real form."
+
+
+def _factors(term: Term) -> set[str]:
+    return (
+        set().union(*map(_factors, term.args))
+        if term.head == "mul"
+        else {term.data}
+        if term.head == "symbol"
+        else set()
+    )
+
+
 def _function_names(source: Source) -> Iterator[str]:
     calls = {node.data[0]: node for node in source.term.walk() if node.head == "function"}
     symbols = set(source.term.symbols())
@@ -126,14 +177,18 @@ def _symbols(source: Source) -> Iterator[str]:
     parameters, present = source.parameters(), set(source.term.symbols())
     if "t" in parameters:
         yield "t is read as a constant parameter, not as the time; for the time, give time='t' or --time t."
+    for name in parameters:
+        if (match := re.fullmatch(r"(?:P|Pi|p|pi)_(\w+)", name)) and match[1] in parameters:
+            yield f"{name} and {match[1]} are read as parameters; for variables, give the coordinates and momenta."
     for name in dict.fromkeys(name for a, b, _ in source.domain for name in a.symbols() + b.symbols()):
         if name not in (*present, *parameters, *source.coordinates, source.time):
             yield f"The domain restricts {name}, which is not in H."
     for name in sorted({left.data[0] for left, _ in source.equations} - set(source.functions())):
         yield f"An equation is given for {name}, which is not in H."
     for node in source.term.walk():
-        if node.head == "pow" and node.args[0].data in ("N", "A", "beta") and node.args[1].data in source.coordinates:
-            base, index = (arg.data for arg in node.args)
+        base, index = (arg.data for arg in node.args) if node.head == "pow" else (None, None)
+        base = base[0] if isinstance(base, tuple) else base
+        if base in ("N", "A", "beta") and index in source.coordinates:
             yield f"{base}^{index} is read as a power; for a component, write {base}_{index}."
         if (
             node.head == "pow"
@@ -144,9 +199,10 @@ def _symbols(source: Source) -> Iterator[str]:
             yield f"e is read as a parameter in {node}; for the exponential, write exp({node.args[1]})."
 
 
-def slips(source: Source, is_typed: bool) -> tuple[str, ...]:
-    """Return a sentence on each likely slip. Only in text that ``is_typed`` can names run together."""
+def slips(source: Source, is_typed: bool, is_text: bool = False) -> tuple[str, ...]:
+    """Return a sentence on each likely slip. Names run together only in plain text, which ``is_typed``."""
     found = [*_glued_names(source), *_function_names(source)] if is_typed else []
+    found += [*_tabulated(source), *_imaginary_units(source)] if is_typed or is_text else []
     return tuple(dict.fromkeys([*found, *_lost_coordinates(source), *_symbols(source)]))
 
 

@@ -112,9 +112,9 @@ def with_exponentials(term: Term, coordinates: Sequence[str] | None) -> Term:
 def _from_text(text: str) -> Term:
     if not is_latex(text):
         return Definitions()(parse(text))
-    statements = read_document(text, True).statements
-    if len(statements) != 1:
-        raise InputError("expected one expression")
+    statements, notes = (document := read_document(text, True)).statements, document.notes
+    if len(statements) != 1 or notes:
+        raise InputError(notes[0] if notes else "expected one expression")
     return with_exponentials(Definitions()(statements[0].term), None)
 
 
@@ -124,6 +124,14 @@ def read_expression(given: Any, coordinates: Sequence[str]) -> Term:
         return given
     term = with_exponentials(_from_text(given), coordinates) if isinstance(given, str) else foreign_term(given)
     return _without_velocities(term)
+
+
+def read_energy(given: Any, source: Source) -> Term:
+    """Return the term for a level of the Hamiltonian."""
+    term = read_expression(given, source.coordinates)
+    if inside := set(term.symbols()) & {*source.coordinates, *source.momenta, source.time}:
+        raise InputError(f"the energy must be a constant, and {min(inside)} is a variable")
+    return term
 
 
 def _without_velocities(term: Term) -> Term:

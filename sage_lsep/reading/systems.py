@@ -9,11 +9,12 @@ from ..field.terms import Term, number
 from ..runtime.errors import InputError, UndecidedError
 from ..runtime.limits import LARGEST_DIMENSION
 from .definitions import names_in
+from .derived.legendre import line_element, of_line_element
+from .derived.velocities import has_velocities
 from .documents import from_document, kind_of
 from .foreign import foreign_term, roundings
 from .formulas import Formula, Given, checked
 from .kinks import with_kinks
-from .legendre import line_element, of_line_element
 from .names import natural_key, new_momenta, read_names
 from .natural import build_system
 from .notes import slips
@@ -24,8 +25,8 @@ from .text.shorthand import is_differential
 from .text.statements import read_document
 from .text.syntax import split_label, translate
 from .text.tokens import check_length, tokens
-from .tidy import substituted
-from .velocities import has_velocities
+from .text.wrappers import check_dimension, without_tags
+from .tidy import substituted, total
 
 DECIMAL = re.compile(r"\.[0-9]|(?<![\w.])[0-9]+\.?(?:[eE]|\*\^)[-−][0-9]")
 
@@ -34,7 +35,8 @@ def _plain_hamiltonian(text: str, given: Given) -> Source | None:
     """One formula in plain text that is a Hamiltonian as it stands is read so, whatever its name or its marks."""
     with suppress(InputError, UndecidedError):
         label, body = split_label(list(tokens(text)))
-        term = translate(text, body)
+        notes = [RAW_STRING + "."] * bool(LOST_BACKSLASH.search(text))
+        term = translate(text, body, notes=notes)
         if any("'" in str(token.value) for token in body) or any(node.head == "diff" for node in term.walk()):
             return None
         formula = Formula(given, True)
@@ -45,7 +47,6 @@ def _plain_hamiltonian(text: str, given: Given) -> Source | None:
         has_differential = any(map(is_differential, source.parameters()))
         if is_misnamed or has_differential or has_velocities(term) or may_be_latex(text):
             build_system(_unconstrained(source))  # if this fails, the other reading is tried
-        notes = [RAW_STRING + "."] * bool(LOST_BACKSLASH.search(text))
         if is_misnamed:
             notes.append(
                 f"{label[0].value} is read as the Hamiltonian, because it holds the momentum {source.momenta[0]}."
@@ -87,6 +88,8 @@ def _read(system: Any, given: Given) -> Source:
         source = formula.lagrangian(term) if formula.is_lagrangian(term) else formula.hamiltonian(term)
         return checked(source._replace(rounded=roundings(system)), False)
     check_length(system)
+    check_dimension(system if given.coordinates is None else "")
+    system = without_tags(system)
     if printed := as_printed(system):
         given = Given(
             given.coordinates or printed.coordinates,
@@ -95,18 +98,33 @@ def _read(system: Any, given: Given) -> Source:
             given.time or printed.time,
             given.constraints,
         )
-        return from_document(
-            read_document(printed.formula, printed.is_latex, printed.functions), given, printed.is_latex
-        )
+        document = read_document(printed.formula, printed.is_latex, printed.functions)
+        source = from_document(document, given, printed.is_latex)
+        listed = {*printed.functions, *printed.parameters, *(left.data[0] for left, _ in source.equations)}
+        if printed.is_latex and (letters := sorted({*source.functions(), *source.parameters()} - listed)):
+            raise InputError(f"{letters[0]} is not among the listed names; for a special function, give the plain text")
+        return source
     if not is_latex(system) and (plain := _plain_hamiltonian(system, given)):
         return plain
     latex = is_latex(system) or may_be_latex(system)
     return from_document(read_document(system, latex), given, latex)
 
 
-def source_of_metric(rows: Sequence[Sequence[Any]], potential: Any, coordinates: Any, domain: Iterable[Any]) -> Source:
+def source_of_metric(
+    rows: Sequence[Sequence[Any]] | str, potential: Any, coordinates: Any, domain: Iterable[Any]
+) -> Source:
     """Return the Hamiltonian of a metric with lower indices. ``domain`` lists sets of inequalities."""
     q = read_names(coordinates, "coordinates") or []
+    if isinstance(rows, str):
+        source = read_source(rows, q or None, None, None)
+        if not (derivation := source.derived_from()) or derivation.is_lagrangian:
+            raise InputError("expected a matrix or a line element, such as '[[1, 0], [0, r^2]]'")
+        q, scalar = source.coordinates, read_expression(potential, source.coordinates)
+        term, facts = total([source.term, scalar]), [fact for part in domain for fact in read_domain(part, q)]
+        source = source._replace(
+            term=term, domain=source.domain + facts, derivation=derivation._replace(hamiltonian=term)
+        )
+        return checked(source._replace(rounded=roundings(potential), has_decimals=None), isinstance(potential, str))
     if len(rows) != len(q) or any(len(row) != len(q) for row in rows) or not 0 < len(q) <= LARGEST_DIMENSION:
         raise InputError(f"the metric must be a square matrix with one row for each of the {len(q)} coordinates")
     facts = [fact for part in domain for fact in read_domain(part, q)]
@@ -150,5 +168,4 @@ def with_parameters(source: Source, values: Mapping[str, Any]) -> Source:
         rounded=tuple(dict.fromkeys(source.rounded + roundings(*values.values()))),
     )
     outdated = set(slips(source, True)) - set(slips(result, True))
-    result = checked(result._replace(notes=tuple(note for note in source.notes if note not in outdated)), False)
-    return result._replace(notes=tuple(dict.fromkeys(result.notes)))
+    return checked(result._replace(notes=tuple(note for note in source.notes if note not in outdated)), False)

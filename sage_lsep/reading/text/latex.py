@@ -2,28 +2,55 @@
 
 import re
 from fractions import Fraction
+from typing import Any
 
 from ...runtime.errors import InputError
 from ...runtime.limits import DEEPEST_NESTING
 from ..functions import known_function, reserved_function
-from .tokens import GREEK, PRIMES, TIMES, Token, check_length, error_at, is_greek, next_tokens, outermost, partners
+from ..special import is_special
+from .tokens import (
+    GREEK,
+    PRIMES,
+    SIGN_INDICES,
+    TIMES,
+    Token,
+    check_length,
+    error_at,
+    is_greek,
+    next_tokens,
+    outermost,
+    partners,
+)
 
 LINKING_WORDS = ("where", "with", "and", "here", "let", "for")
 IGNORED = (
     "displaystyle textstyle scriptstyle nonumber notag limits nolimits big Big bigg Bigg bigl bigr Bigl Bigr biggl "
-    "biggr Biggl Biggr mathstrut strut allowbreak cal it mit !"
+    "biggr Biggl Biggr mathstrut strut allowbreak it mit !"
 ).split()
 IGNORED_WITH_ARGUMENT = "label tag hspace vspace phantom vphantom hphantom color".split()
 GAPS = dict.fromkeys((*",;:> \n", "thinspace", "enspace"), "thin") | dict.fromkeys(
     ("quad", "qquad", "\\", "cr", "eqno", "hfill"), "wide"
 )
 SIGNS = {"cdot": "*", "times": "*", "ast": "*", "otimes": "*", "div": "/", "equiv": "=", "coloneqq": "=", "lt": "<"}
-SIGNS |= {"gt": ">", "{": "(", "}": ")", "lbrace": "(", "rbrace": ")", "lbrack": "(", "rbrack": ")", "vert": "|"}
+SIGNS |= {
+    "gt": ">",
+    "{": "(",
+    "}": ")",
+    "lbrace": "(",
+    "rbrace": ")",
+    "lbrack": "(",
+    "rbrack": ")",
+    "vert": "|",
+    "mid": "|",
+}
 SIGNS |= dict.fromkeys(("le", "leq", "leqslant"), "<=") | dict.fromkeys(("ge", "geq", "geqslant"), ">=")
 LETTERS = {"ell": "ell", "hbar": "hbar", "infty": "oo", "dd": "d", "Pi": "Pi_"}  # in plain text, Pi is the number
+LETTERS |= {"perp": "perp", "star": "star", "odot": "sun", "oplus": "earth", "bullet": "bullet"}
 WORD_FONTS = "mathrm mathit operatorname text textrm textit textnormal mbox mathsf mathtt".split()
-LETTER_FONTS = "mathcal mathscr mathfrak boxed ensuremath mathop".split()
+LETTER_FONTS = "boxed ensuremath mathop".split()
+STYLES = {"mathcal": "cal", "cal": "cal", "mathscr": "scr", "mathfrak": "frak", "mathsf": "sf", "mathtt": "tt"}
 ACCENTS = {"dot": "'", "ddot": "''", "dddot": "'''", "bar": "bar", "overline": "bar", "tilde": "tilde", "hat": "hat"}
+ACCENTS |= {"widetilde": "tilde", "widehat": "hat"}
 ADVICE = dict.fromkeys("vec mathbf boldsymbol bm bf nabla |".split(), "write vectors in components")
 ADVICE |= dict.fromkeys("sum prod dots ldots cdots".split(), "write out every term")
 ADVICE |= dict.fromkeys(("pm", "mp"), "choose one sign")
@@ -34,8 +61,11 @@ _DIGITS = re.compile(r"[0-9]+(?:\.[0-9]+)?|\.[0-9]+")
 _LETTERS = re.compile(r"[A-Za-z]+")
 _WORDS = re.compile(r"\s*\{((?:[\sA-Za-z0-9,.;:~]|\\_)*)\}")
 _SLOTS = re.compile(r"(?:\\partial_\{[1-9]\}\s*)+")
+_ONE_LETTER = re.compile(r"\s*(?:\{\s*([A-Za-z])\s*\}|([A-Za-z]))")
 _ORDER = re.compile(r"\s*\^(?:\{(?=[1-9]\}))?([1-9])(?:(?<=\{.)\})?")
 _ORDER_BEFORE_INDEX = re.compile(_ORDER.pattern + r"(?=\s*_)")
+_UPPER_INDEX = re.compile(r"\s*(?:\{\(([0-9])\)\}|\{\s*(?:\*|\\ast|\\star)\s*\}|\*|\\ast\b|\\star\b)")
+_BRACKET = re.compile(r"'*\s*(?:\^\{?\d\}?\s*)?(?:\\[a-zB]+\s*)?\(")
 _OLD_FONT = re.compile(r"\\rm\b\s*([A-Za-z][A-Za-z0-9]*)")
 _ENVIRONMENT = re.compile(r"\s*\{(?:(?:array|alignat\*?|alignedat)\}\s*\{[^{}]*|[A-Za-z]+\*?)\}")
 _MATH_MODE = re.compile(r"\$|(?<!\\)\\[\[(]|\\begin\{(?:equation|align|eqnarray|gather|multline|displaymath)\*?\}")
@@ -81,6 +111,11 @@ def _split_letters(run: str) -> list[str]:
     return list(run)
 
 
+def _is_named(word: str) -> bool:
+    """Whether a word names a function, and may also be a symbol."""
+    return bool(is_special(word) or known_function(word)) and not reserved_function(word) and not is_greek(word)
+
+
 def _is_differential(found: list[Token]) -> bool:
     """Whether a denominator that starts with ``d`` goes on with a name, and holds no sum."""
     return len(found) > 1 and found[1].kind == "name" and all(token.kind not in ("+", "-") for token in found)
@@ -94,6 +129,8 @@ class _Reader:
         self.spaced, self.gap = False, ""
         self.in_math = int(not _MATH_MODE.search(text))
         self.joint = "" if has_all_braces(text) else "_"  # Sage writes q1 as q_{1}
+        self.styled: dict[str, str] = {}  # names such as calA and rhat, and the plain letters
+        self.notes: list[str] = []
         self.macros = {match[1] for match in _MACRO.finditer(text)}
 
     def fail(self, position: int, message: str) -> InputError:
@@ -121,14 +158,14 @@ class _Reader:
         while (character := self.peek()) != closer:
             if not character:
                 raise self.fail(start, f"this {self.text[start]!r} is never closed")
-            base = base if base is not None and found[base].kind == "name" else None
+            base = base if base is not None and found[base].kind in ("name", "function") else None
             if character == "_" or character in PRIMES:
                 self.mark(found, base)
             elif character == "^":
                 found += self.exponent(found, base)
             elif more := self.item():
                 found += more
-                base = len(found) - 1 if more[-1].kind == "name" else None
+                base = len(found) - 1 if more[-1].kind in ("name", "function") else None
         self.at += len(closer)
         over = next((k for k, token in enumerate(found) if token.kind == "over"), None)
         return found if over is None else self.fraction(found[:over], found[over + 1 :], found[over].position)
@@ -196,7 +233,9 @@ class _Reader:
         if name == "log":
             found[base] = found[base]._replace(kind="log", value=self.grouped(index, start))
             return
-        text = "".join({"+": "plus", "-": "minus", ",": "", "*": "star"}.get(t.kind, str(t.value)) for t in index)
+        signs = SIGN_INDICES | {",": "", "(": "", ")": ""}
+        signs["*"] = "cross" if re.search(r"\\times|×", self.text[start : self.at]) else "star"
+        text = "".join(signs.get(token.kind, str(token.value)) for token in index)
         if not re.fullmatch(r"\w+", text):
             raise self.fail(start, "an index must be made of letters and digits")
         letters = name.rstrip("'")
@@ -210,6 +249,15 @@ class _Reader:
         if base is not None and (primed := self.skip(_PRIMED)):
             found[base] = found[base]._replace(value=found[base].value + "'" * primed[2].count("\\"))
             return [caret, Token("number", Fraction(primed[3]), start)] if primed[3] else []
+        if base is not None and (index := self.skip(_UPPER_INDEX)):  # nobody brackets a power so
+            name, letter = found[base].value, index[1] or "star"
+            if index[1] and self.peek() == "(":
+                raise self.fail(start, f"write a derivative with primes or as \\partial_x^{letter} {name}(x)")
+            found[base] = found[base]._replace(value=re.sub("(?='|$)", f"_{letter}", name, count=1))
+            self.notes += [f"{name}^({letter}) is read as the name {found[base].value}, not as a power."] * bool(
+                index[1]
+            )
+            return []
         sign = self.item() if self.peek() == "-" else []
         return [caret, *self.grouped(sign + self.argument(is_one_digit=False), start)]
 
@@ -236,6 +284,9 @@ class _Reader:
         if match := self.skip(_MACRO):
             return self.macro(match[1], start)
         if match := self.skip(_LETTERS):
+            is_word = len(match[0]) > 2 or match[0] in ("sn", "cn", "Ai", "Bi", "Ei")
+            if is_word and not is_greek(match[0]) and _is_named(match[0]) and _BRACKET.match(self.text, self.at):
+                return [self.token("function", match[0], start)]
             names = _split_letters(match[0])
             is_prose = _PROSE.fullmatch("".join(name for name in names if len(name) == 1))
             if len(names) > 1 and (is_prose or not self.in_math):
@@ -248,14 +299,21 @@ class _Reader:
         plain, self.at = next_tokens(self.text, start)
         return [self.token({"[": "(", "]": ")"}.get(kind, kind), value, start) for kind, value in plain]
 
-    def words(self, content: str, start: int, is_upright: bool = True) -> list[Token]:
+    def words(self, content: str, start: int, font: str = "mathrm") -> list[Token]:
         """Upright text: one name, or words that link formulas."""
         words = re.findall(r"\w+|[,.;:]", content)
         if len([word for word in words if word not in ",.;:" and word not in LINKING_WORDS]) > (len(words) == 1):
             raise self.fail(start, "these words are not part of a formula: remove them")
-        if is_upright and len(words) == 1 and known_function(words[0]) and not reserved_function(words[0]):
-            return [self.token("function", words[0], start)]
-        if is_upright and len(words) == 1 and re.fullmatch("d[a-z]", words[0]):
+        if font != "mathit" and len(words) == 1 and words[0][0].isalpha():
+            is_called = _BRACKET.match(self.text, self.at) and len(words[0]) > 1
+            is_operator = font == "operatorname" and not reserved_function(words[0]) and words[0] != "d"
+            if (
+                (_is_named(words[0]) and (is_called or len(words[0]) > 2 or words[0] in ("sn", "cn")))
+                or (is_operator and (is_called or is_special(words[0])))
+                or (known_function(words[0]) and not reserved_function(words[0]))
+            ):
+                return [self.token("function", words[0], start)]
+        if font != "mathit" and len(words) == 1 and re.fullmatch("d[a-z]", words[0]):
             words = list(words[0])
         return [self.token(*next_tokens(word, 0)[0][0], start) for word in words]
 
@@ -291,14 +349,18 @@ class _Reader:
             return [Token("over", r"\over", start)]
         if name == "partial":
             return [self.partial(start)]
-        if known_function(name):
+        if reserved_function(name) or _is_named(name):
             return [self.token("name" if reserved_function(name) else "function", name, start)]
         if name in LETTERS or is_greek(name):
             plain = name.removeprefix("var")
             return [self.token("name", LETTERS.get(name, name if plain in self.macros else plain), start)]
+        if name in STYLES and (match := self.skip(_ONE_LETTER)):
+            letter = match[1] or match[2]
+            self.styled[STYLES[name] + letter] = letter
+            return [self.token("name", STYLES[name] + letter, start)]
         if name in WORD_FONTS and (match := self.skip(_WORDS)):
-            return self.words(match[1].replace("\\", ""), start, is_upright=name != "mathit")
-        if name not in (*WORD_FONTS, *LETTER_FONTS, *ACCENTS, "frac", "dfrac", "tfrac", "cfrac", "nicefrac"):
+            return self.words(match[1].replace("\\", ""), start, name)
+        if name not in (*WORD_FONTS, *LETTER_FONTS, *STYLES, *ACCENTS, "frac", "dfrac", "tfrac", "cfrac", "nicefrac"):
             advice = ADVICE.get(name, "write out what it stands for")
             raise self.fail(start, f"the macro \\{name} is not understood: {advice}")
         first = self.token("", "", start)
@@ -328,7 +390,9 @@ class _Reader:
             if len(found) != 1 or found[0].kind != "name":
                 raise self.fail(start, f"\\{name} belongs on one letter")
             letters, rest = re.fullmatch(r"([A-Za-z]*)(.*)", found[0].value).groups()  # type: ignore[union-attr]
-            accent = "" if name == "hat" and letters in "HLVpqrxyz" else ACCENTS[name]
+            accent = ACCENTS[name]
+            if name == "hat" and letters in tuple("HLVpqrxyz"):
+                self.styled[letters + accent] = letters
             return [found[0]._replace(value=letters + (rest + accent if name.endswith("dot") else accent + rest))]
         return found
 
@@ -342,9 +406,31 @@ class _Reader:
         return self.grouped([first._replace(value="nthroot" if order else "sqrt"), *inner], start)
 
 
-def latex_tokens(text: str) -> list[Token]:
-    """Return the tokens of LaTeX."""
+def _unstyled(found: list[Token], styled: str, letter: str) -> list[Token] | None:
+    """The tokens with the plain letter for a name such as ``calA``; ``None`` if two symbols would become one."""
+    pattern = re.compile(rf"(?<![A-Za-z]){styled}(?![A-Za-z])")
+    names = {token.value.rstrip("'") for token in found if token.kind == "name"}
+    if any(pattern.sub(letter, name) in names for name in names if pattern.search(name)):
+        return None
+
+    def plain(value: Any) -> Any:
+        return pattern.sub(letter, value) if isinstance(value, str) else value
+
+    return [t._replace(value=list(map(plain, t.value)) if isinstance(t.value, list) else plain(t.value)) for t in found]
+
+
+def latex_tokens(text: str, notes: list[str] | None = None) -> list[Token]:
+    """Return the tokens of LaTeX, and add to the ``notes``. A styled letter is the plain one unless both appear."""
     check_length(text)
     if lost := LOST_BACKSLASH.search(text):
         raise error_at(text, lost.start(), RAW_STRING)
-    return _Reader(text).sequence()
+    reader = _Reader(text)
+    found = reader.sequence()
+    for styled, letter in reader.styled.items():
+        plain = _unstyled(found, styled, letter)
+        found = plain or found
+        if not plain and styled.endswith("hat") and letter != "H":
+            reader.notes.append(f"{styled}, with its hat, is read as another symbol than {letter}.")
+    if notes is not None:
+        notes += reader.notes
+    return found

@@ -7,9 +7,7 @@ from .latex import latex_tokens
 from .tokens import tokens
 
 _PLAIN = re.compile(r"\s*((?:H|L|ds\^2) = .*?)\n +(coordinates?: .*)", re.DOTALL)
-_TYPESET = re.compile(
-    r".{0,40}\\text\{The (?:Hamiltonian|system) is\}(.*?\\end\{aligned\})(.*?\\text\{with .*)", re.DOTALL
-)
+_TYPESET = re.compile(r".{0,40}\\text\{The (?:Hamiltonian|system) is\}(.*?)(\\text\{with coord.*)", re.DOTALL)
 _LABEL = re.compile(r"\b(coordinate|moment|time|parameter|function|domain)[a-z]*:?")
 
 
@@ -23,6 +21,7 @@ class Printed(NamedTuple):
     functions: list[str]
     domain: str
     time: str | None
+    parameters: list[str]
 
 
 def _without_prose(match: re.Match[str]) -> str:
@@ -55,4 +54,6 @@ def as_printed(text: str) -> Printed | None:
 
     domain = rf"\, {lists['domain']}" if is_latex and "domain" in lists else lists.get("domain", "")
     time = next(iter(names("time")), None)
-    return Printed(match[1], is_latex, names("coordinate"), names("moment"), names("function"), domain, time)
+    return Printed(
+        match[1], is_latex, names("coordinate"), names("moment"), names("function"), domain, time, names("parameter")
+    )

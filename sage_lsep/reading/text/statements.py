@@ -9,24 +9,20 @@ from typing import NamedTuple
 from ...field.terms import Term
 from ...runtime.errors import InputError
 from ..functions import known_function
+from ..special import is_indexed, is_special
+from .arguments import likely_coordinates
 from .latex import LINKING_WORDS, latex_tokens
-from .shorthand import Juxtaposition, is_differential, with_derivatives, with_differentials, with_quotient
+from .shorthand import Juxtaposition, is_differential, is_variable, with_derivatives, with_differentials, with_quotient
 from .syntax import Inequality, parse_inequalities, translate
-from .tokens import OPENERS, Token, check_length, error_at, is_greek, outermost, tokens
+from .tokens import OPENERS, Token, after, check_length, error_at, is_greek, kinds_at, outermost, tokens
+from .wrappers import with_matrix_as_call, without_program
 
 INTERVAL = re.compile(r"d(?:s|S|l|ell|tau|sigma|Sigma)(?:_\w+)?|ds_?(?:2|sq|squared)|g|metric")
-_PREAMBLE = re.compile(
-    r"^[ \t]*(?:(?:import|from)[ \t]+\w.*|restart[ \t]*[;:]|"
-    r"(?:[\w, \t()]+=[ \t]*)?(?:\w+\.)*(?:symbols|Symbol|var|dynamicsymbols|Function|function)\([ \t]*r?['\"].*)$",
-    re.MULTILINE,
-)
-_ARROW = re.compile(r"(?<=\w)[ \t]*:?=[ \t]*(?:lambda ([\w, ]+):|\(([\w, ]+)\) *->|(\w+) *->|@\(([\w, ]+)\))")
 _SUBJECT_TO = re.compile(r"\b(?:subject to|such that|(?:with |and )?(?:the )?constraints?:?)(?=[\s}])")
 _ARGUMENT = r"[A-Za-z][\w']*(?: [(\[] \w+ [)\]])?"
 _HEAD = re.compile(rf"((?:d )?[A-Za-z]\w*'*)( \^ 2)?(?: [(\[] ({_ARGUMENT}(?: [,;] {_ARGUMENT})*) [)\]])?( \^ 2)?")
 _OPERAND_STARTS = ("name", "number", "√", *OPENERS)
 _OPERAND_ENDS = ("name", "number", ")", "]", "}", "|")
-_DEF = re.compile(r"^def (\w+\([\w, ]*\)):((?:(?!^def ).)*?)\breturn\b", re.MULTILINE | re.DOTALL)
 
 
 Head = tuple[str, tuple[str, ...], bool]
@@ -53,12 +49,36 @@ class Document(NamedTuple):
     statements: list[Statement]
     domain: list[Inequality]
     is_line_element: bool
+    notes: list[str]  # where the notation could mean something else
+    names_constraints: bool  # whether words such as "subject to" say what the equations are
 
 
-def _without_program(text: str) -> str:
-    """Drop imports and declarations, and write functions as equations. Every line keeps its number."""
-    text = _ARROW.sub(lambda match: f"({match[match.lastindex or 0]}) =", _PREAMBLE.sub("", text))
-    return _DEF.sub(r"\2\1 =", text)
+def _with_components(found: list[Token]) -> list[Token]:
+    """Where ``N^phi = ...`` is defined, that upper index is part of the name ``N_phi`` throughout."""
+    spans = {}
+    for at, token in enumerate(found):
+        if kinds_at(found, at, 2) == "n^" and token.value != "e":
+            index = [t for t in found[at + 2 : after(found, at + 2)] if t.kind not in ("(", ")", "{", "}")]
+            if index and all(t.kind == "name" for t in index):
+                spans[at] = after(found, at + 2), f"{token.value}_{''.join(t.value for t in index)}"
+
+    def is_defined(at: int, end: int) -> bool:
+        is_first = not at or found[at].gap in ("line", "wide") or found[at - 1].value in (",", ";", *LINKING_WORDS)
+        return is_first and kinds_at(found, after(found, end) if kinds_at(found, end, 1) == "(" else end, 1) == "="
+
+    defined = {name for at, (end, name) in spans.items() if is_defined(at, end) and not is_variable(found[at].value)}
+    result = list(found)
+    for at, (end, name) in reversed(spans.items()):
+        if name in defined:
+            result[at:end] = [found[at]._replace(value=name)]
+    return result
+
+
+def _lone_indices(found: Sequence[Token]) -> Iterator[str]:
+    """Nobody writes the power 0 or 1, so that may have been an upper index."""
+    for at, token in enumerate(found):
+        if kinds_at(found, at, 3) == "n^1" and (digit := found[at + 2].value) in (0, 1):
+            yield f"{token.value}^{digit} is read as a power; for an index, write {token.value}_{digit}."
 
 
 def _with_upper_indices(found: list[Token]) -> list[Token]:
@@ -175,12 +195,17 @@ def _is_line_element(names: Sequence[Head], found: Sequence[Token]) -> bool:
     return not is_other and not is_named and sum(map(is_differential, words)) > 1
 
 
+def _is_tabulated(name: str) -> bool:
+    return (is_special(name) and not is_greek(name)) or is_indexed(name)
+
+
 def read_document(text: str, is_latex: bool, functions: Collection[str] = ()) -> Document:
     """Read plain text or LaTeX. The names in ``functions`` are known to be arbitrary functions."""
     check_length(text)
-    text = _SUBJECT_TO.sub(lambda match: "where".ljust(len(match[0])), text)
-    text = text if is_latex else _without_program(text)
-    found = _with_upper_indices(latex_tokens(text) if is_latex else list(tokens(text)))
+    text, names_constraints = _SUBJECT_TO.subn(lambda match: "where".ljust(len(match[0])), text)
+    text, notes = with_matrix_as_call(text if is_latex else without_program(text)), list[str]()
+    found = _with_components(_with_upper_indices(latex_tokens(text, notes) if is_latex else list(tokens(text))))
+    notes += _lone_indices(found) if is_latex else []
     pieces = _split(text, found, is_latex)
     formulas = [_heads_and_body(text, piece) for piece in pieces if not _is_inequality(piece)]
     heads = [head for names, _, _ in formulas for head in names]
@@ -196,11 +221,21 @@ def read_document(text: str, is_latex: bool, functions: Collection[str] = ()) ->
         for token, following in zip(body, [*body[1:], body[0]._replace(kind="")])
         if token.kind == "name"
     ]
-    symbols = {name for name, following in names if following != "("}
-    settle = Juxtaposition(
-        text, is_latex, is_line_element, {*functions, *(name.rstrip("'") for name, args, _ in heads if args)}, symbols
-    )
-    own = {name.rstrip("'") for name, _, _ in heads} | {name.rstrip("'") for name, _ in names if "'" in name}
+    raised = {
+        token.value for k, token in enumerate(found) if kinds_at(found, k, 4) == "n^1(" and is_indexed(token.value)
+    }
+    declared = {
+        body[0].value
+        for names_, body, _ in formulas
+        if body[0].value == names_[0][0] and kinds_at(body, 0, 3) == "n(n" and after(body, 1) == len(body)
+    }
+    symbols = {name for name, following in names if following != "(" and (following != "^" or name not in raised)}
+    called = {*functions, *declared, *(name.rstrip("'") for name, arguments, _ in heads if arguments)}
+    coordinates = likely_coordinates([token for _, body, _ in formulas for token in body], is_line_element)
+    coordinates |= {name for _, arguments, _ in heads for name in arguments}
+    settle = Juxtaposition(text, is_latex, is_line_element, called, symbols, coordinates)
+    own = {*functions, *(name.rstrip("'") for name, _, _ in heads)}
+    own |= {name.rstrip("'") for name, _ in names if "'" in name and not _is_tabulated(name)}
     if is_latex or any("'" in name or name.lower() in ("diff", "derivative") for name, _ in names) or is_line_element:
         own |= {name for name, _ in names if is_greek(name) and (is_latex or name in ("gamma", "zeta"))}
     if is_latex or is_line_element:  # a book writes f(r) once, and f from then on
@@ -211,15 +246,15 @@ def read_document(text: str, is_latex: bool, functions: Collection[str] = ()) ->
 
     def closing(piece: Sequence[Token]) -> Term | None:
         if any(token.kind == "name" for token in piece):
-            return translate(text, read(piece), own)
+            return translate(text, read(piece), own, notes)
         with suppress(InputError):  # a list of values, as in 2H = 0, -1, says nothing
             return translate(text, piece)
         return None
 
     statements = [
-        Statement(*head, translate(text, read(body), own), body[0].position, closing(value))
+        Statement(*head, translate(text, read(body), own, notes), body[0].position, closing(value))
         for names_, body, value in formulas
         for head in names_
     ]
     domain = [fact for piece in pieces if _is_inequality(piece) for fact in parse_inequalities(text, read(piece))]
-    return Document(text, statements, domain, is_line_element)
+    return Document(text, statements, domain, is_line_element, notes + settle.notes, bool(names_constraints))

@@ -12,17 +12,9 @@ from ...field.terms import Term, number
 from ...runtime.errors import InputError
 from ...runtime.limits import DEEPEST_NESTING
 from ...runtime.sage import Parser
-from ..functions import (
-    DERIVATIVES,
-    MEANINGS,
-    NUMBER_TYPES,
-    UNSUPPORTED,
-    fits,
-    known_function,
-    logarithm,
-    reserved_function,
-)
-from .tokens import Token, error_at, tokens
+from ..functions import DERIVATIVES, MEANINGS, NUMBER_TYPES, fits, known_function, logarithm, reserved_function
+from ..special import differentiated, indexed_call, is_special, special_call
+from .tokens import Token, error_at, is_greek, tokens
 
 CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 Inequality = tuple[Term, Term, bool]  # the larger side, the smaller one, and whether it is strict
@@ -82,8 +74,8 @@ class _Level:
 class _Translator:
     """Writes the tokens of one expression in the strict form that Sage's parser takes."""
 
-    def __init__(self, text: str, found: Sequence[Token], own: Collection[str]) -> None:
-        self.own = own
+    def __init__(self, text: str, found: Sequence[Token], own: Collection[str], notes: list[str] | None) -> None:
+        self.own, self.notes = own, notes
         # S(1) is sympy's 1, unless the text also has an S(x).
         calls = {a.value for a, b in zip(found, found[2:]) if a.kind == "name" and b.kind != "number"}
         self.number_types = {name for name in NUMBER_TYPES if name not in calls and name not in own}
@@ -252,7 +244,8 @@ class _Translator:
             name = base + str([self.take() for _ in range(3)][1].value) + name[len(base) :]
         if not name.replace("'", "").isidentifier():
             raise self.fail(token, "an index must be a whole number or a name")
-        if known and self.kinds(3) in (["^", "number", "("], ["^", "number", "["]):
+        is_function = known or (is_special(name) and name not in self.own and not is_greek(name))
+        if is_function and self.kinds(3) in (["^", "number", "("], ["^", "number", "["]):
             exponent = [self.take() for _ in range(2)][1]
             self.open(self.take(), self.call(token, known, False), " ^ " + self.placeholder(number(exponent.value)))
         elif name in ("pi", "Pi"):
@@ -270,8 +263,17 @@ class _Translator:
 
     def call(self, token: Token, known: str | None, is_mathematica: bool) -> Callable[[list[Term]], Term]:
         name = token.value.rstrip("'")
-        if known is None and name.lower() in UNSUPPORTED and name not in self.own:
-            raise self.fail(token, f"the function {name} is not supported; for a product, add *")
+
+        def special(args: list[Term]) -> Term | None:
+            try:
+                found = special_call(name, args, is_mathematica) if is_special(name) else indexed_call(name, args)
+                if found and found[1] and self.notes is None:
+                    raise InputError(f"write {found[0]}, if that is what {name} means")
+                if found and found[1] and self.notes is not None:
+                    self.notes.append(found[1])
+                return found and differentiated(found[0], token.value.count("'"))
+            except InputError as error:
+                raise self.fail(token, str(error)) from None
 
         def other(args: list[Term]) -> Term:
             if name.lower() in DERIVATIVES:
@@ -280,6 +282,8 @@ class _Translator:
                 return Term("diff", tuple(args))
             if name in self.number_types and [arg.head for arg in args] == ["number"]:
                 return args[0]
+            if name not in self.own and (value := special(args)):
+                return value
             if name != token.value and len(args) > 1:
                 raise self.fail(token, "a prime needs a function of one argument; use diff")
             return Term("function", tuple(args), (name, (0,) * token.value.count("'")))
@@ -298,11 +302,14 @@ class _Translator:
         return build
 
 
-def translate(text: str, found: Sequence[Token], own: Collection[str] = ()) -> Term:
-    """Return the term for some tokens of ``text``. The names in ``own`` are the user's, as symbols and as functions."""
+def translate(text: str, found: Sequence[Token], own: Collection[str] = (), notes: list[str] | None = None) -> Term:
+    """Return the term for some tokens of ``text``. The names in ``own`` are the user's, as symbols and as functions.
+
+    What has two meanings adds to the ``notes``, or is refused if there is no such list.
+    """
     if not found:
         raise InputError("the expression is empty")
-    return _Translator(text, found, own).run()
+    return _Translator(text, found, own, notes).run()
 
 
 def split_label(found: Sequence[Token]) -> tuple[list[Token], list[Token]]:

@@ -1,5 +1,6 @@
 """Text as people type or paste it becomes tokens that remember their place."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -7,8 +8,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...runtime.errors import InputError
-from ...runtime.limits import LARGEST_EXPONENT, MOST_CHARACTERS, MOST_DIGITS
+from ...runtime.limits import DEEPEST_NESTING, LARGEST_EXPONENT, MOST_CHARACTERS, MOST_DIGITS
 from ..functions import DERIVATIVES, NUMBER_TYPES, known_function
+from ..special import is_special
 
 GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau upsilon "
@@ -16,10 +18,13 @@ GREEK = (
 ).split()
 SUPERSCRIPTS = dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿᐟ", "0123456789+-()n/"))
 SUBSCRIPTS = dict(zip("₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣᵤᵥ", "0123456789aeoxhklmnpstijruv")) | {"ᵩ": "phi", "ᵨ": "rho"}
+SUBSCRIPTS |= {"₊": "plus", "₋": "minus"}
 SYNONYMS = {"-": "−–‐‑‒﹣", "*": "·⋅×∗•∙⊗\u2062", "/": "÷⁄∕", "^": "ˆ", "<": "≤⩽", ">": "≥⩾", "=": "≔≡"}
 OPERATORS = {c: plain for plain, others in SYNONYMS.items() for c in plain + others} | {c: c for c in "+()[]{},|√;:."}
 TIMES = ("t", "tau", "s", "lambda")
 OPENERS = ("(", "[", "{")
+STYLES = {"SCRIPT": "cal", "FRAKTUR": "frak", "BLACK-LETTER": "frak", "DOUBLE-STRUCK": "bb", " SYMBOL": "var"}
+SIGN_INDICES = {"+": "plus", "-": "minus", "−": "minus", "*": "star", "∗": "star", "×": "cross", "⊥": "perp"}
 DOTS = {"\u0307": 1, "\u0308": 2}
 PRIMES = {"'": 1, "′": 1, "’": 1, "″": 2}
 
@@ -28,8 +33,11 @@ _SPACE = re.compile(r"(?:[\s\u200b-\u200d\u2060\u2061\ufeff]|\\\r?\n|#[^\r\n]*)+
 _ESCAPE = re.compile(r"\\\[([A-Za-z]+)\]|\\([A-Za-z]+)|%(pi|e)\b")
 _LONG_OPERATOR = re.compile(r"\*\*|<=|>=|:=|==|\.[*/^]")
 _MODULE = re.compile(
-    r"(?:(?:np|numpy|jnp|torch|[Mm]ath|cmath|mp|mpmath|sp|sy|sym|smp|sympy|scipy)\.|std::)([A-Za-z]\w*)"
+    r"(?:(?:(?:scipy\.|sp\.)?special|np|numpy|jnp|torch|[Mm]ath|cmath|mp|mpmath|sps?|sc|sy|sym|smp|sympy|scipy)\.|std::)"
+    r"([A-Za-z]\w*)"
 )
+# In code, x_ is a name: a sign after it is an index only if no operand follows at once.
+_SIGN_INDEX = re.compile(r"\{([-+−*∗×⊥])\}|([-+−×⊥])(?![\w.])|([*∗])(?![\w.(]|\*\s*[0-9(])")
 _HALF = re.compile(r"(?:\w+\.)?S\.Half\b")
 
 
@@ -78,17 +86,35 @@ def _letter(character: str) -> tuple[str, bool]:
     return (plain if plain.isascii() and plain.isalpha() else ""), False
 
 
+@functools.lru_cache(maxsize=64)
+def _holds(text: str, letter: str) -> bool:
+    """Whether the text has this letter in its plain shape, so that a variant of it must be another symbol."""
+    if letter.lower() not in GREEK:
+        return bool(re.search(rf"(?<![A-Za-z\\]){letter}(?![a-z])", text))
+    case = "SMALL" if letter.islower() else "CAPITAL"
+    character = unicodedata.lookup(f"GREEK {case} LETTER {letter.upper().replace('LAMBDA', 'LAMDA')}")
+    return character in text or bool(re.search(rf"\\{letter}(?![A-Za-z])", text))
+
+
 def _piece(text: str, at: int) -> tuple[str, bool, int]:
     """One letter, digit or escaped Greek name: its spelling, whether it is Greek, and where it ends."""
     if escape := _ESCAPE.match(text, at):
         name = escape[1] or escape[2] or escape[3]
         if escape[1]:
             name = name[7:] if name.startswith("Capital") else name.lower().removeprefix("curly")
-        name = name.removeprefix("var")
-        if name.lower() in GREEK or escape[3]:
-            return name, True, escape.end()
+        plain = name.removeprefix("var")
+        if plain.lower() in GREEK or escape[3]:
+            return name if _holds(text, plain) and not escape[1] else plain, True, escape.end()
         raise error_at(text, at, f"{escape[0]} is not understood: type a name in its place")
-    return (*_letter(text[at]), at + 1)
+    name, greek = _letter(text[at])
+    if text[at].isascii() or not name:
+        return name, greek, at + 1
+    if name == "Pi":  # spelt out, that is Mathematica's number
+        return "Pi_" if text[at + 1 : at + 2] != "_" else name, True, at + 1
+    prefix = next((prefix for word, prefix in STYLES.items() if word in unicodedata.name(text[at])), "")
+    if prefix and _holds(text, name):
+        return "ell" if text[at] == "ℓ" else prefix + name, True, at + 1
+    return name, greek, at + 1
 
 
 def _dotted(text: str, at: int) -> tuple[str, int, int]:
@@ -109,6 +135,9 @@ def _name(text: str, at: int) -> tuple[str, int]:
             name += index if index.isdigit() or "_" in name else "_" + index
             at += 1
             continue
+        if name.endswith("_") and name != "lambda_" and (sign := _SIGN_INDEX.match(text, at)):
+            name, at = name + SIGN_INDICES[sign[sign.lastindex or 0]], sign.end()
+            break
         if name.endswith("_") and text[at] == "{" and (end := text.find("}", at, at + 30)) > at + 1:
             index, stop = _name(text[:end], at + 1)
             if stop == end:
@@ -153,7 +182,10 @@ def _from_module(text: str, match: re.Match[str]) -> list[tuple[str, Any]]:
         return [("name", "pi")]
     if known_function(name) or name in NUMBER_TYPES or name.lower() in DERIVATIVES:
         return [("name", name)]
-    raise error_at(text, match.start(), f"{match[0]} is not supported: use real elementary functions")
+    library = "mpmath" if match[0].startswith("mp") else "scipy" * bool(re.match(r"sc|.*special|sps", match[0]))
+    if not match[0].startswith("std") and (names := [*filter(is_special, (f"{library}_{name}", name))]):
+        return [("name", names[0] if library else name)]
+    raise error_at(text, match.start(), f"{match[0]} is not supported")
 
 
 def next_tokens(text: str, at: int) -> tuple[list[tuple[str, Any]], int]:
@@ -175,6 +207,8 @@ def next_tokens(text: str, at: int) -> tuple[list[tuple[str, Any]], int]:
         return [("number", Fraction(parts.replace("⁄", "/")))], at + 1
     if character == "∞":
         return [("name", "oo")], at + 1
+    if character == "℘":
+        return [("name", "wp")], at + 1
     name, end = _name(text, at) if character not in SUBSCRIPTS else ("", at)
     if name[:1].isalpha():
         return [("name", name)], end
@@ -201,6 +235,24 @@ def tokens(text: str) -> Iterator[Token]:
         yield Token(*found[0], at, spaced, gap)
         yield from (Token(kind, value, at) for kind, value in found[1:])
         at, spaced, gap = end, False, ""
+
+
+def kinds_at(found: Sequence[Token], at: int, count: int) -> str:
+    """Return the kinds of some tokens, with ``n`` for a name, ``1`` for a number, and all brackets round."""
+    short = {"name": "n", "number": "1", "[": "(", "{": "(", "]": ")", "}": ")"}
+    return "".join(short.get(token.kind, token.kind[0]) for token in found[max(at, 0) : at + count])
+
+
+def after(found: Sequence[Token], at: int) -> int:
+    """Return the place after the token at ``at``, or after its partner if it opens a bracket that is closed."""
+    depth = 0
+    for k in range(at, len(found)):
+        depth += (found[k].kind in OPENERS) - (found[k].kind in (")", "]", "}"))
+        if depth <= 0:
+            return k + 1
+        if depth > DEEPEST_NESTING:
+            break
+    return at + 1
 
 
 def partners(found: Sequence[Token]) -> dict[int, int]:

@@ -92,7 +92,10 @@ class ParameterCase(Result):
         if any(is_nonzero(to_element(field, difference(*sides).replace_symbols(given))) for sides in self._equations):
             return False
         signs = [to_element(field, from_sage(c.lhs()).replace_symbols(given)) for c in self._summary["signs"]]
-        return all(c and sign(c) >= 0 for c in signs) and self._decide(member)
+        return all(c and sign(c) >= 0 for c in signs) and self._decide_at(member, given)
+
+    def _decide_at(self, member: Context, values: Mapping[str, Term]) -> bool:
+        return self._decide(member)
 
     def _member(self, source: Source) -> Any:
         """What ``_decide`` takes: an object with the exact ``system`` of a member."""
@@ -125,7 +128,7 @@ def searched(
     try:
         with time_limit(timeout):
             for decide in questions:
-                family.search(decide)
+                family.search(decide, is_hurried=timeout is not None)
             cases = [describe(case, True) for case in family.cases()]
     except TimeLimitError as error:
         family.gaps.append(out_of_time(error))

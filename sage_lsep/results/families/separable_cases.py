@@ -2,17 +2,19 @@
 
 import itertools
 import textwrap
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from ...families.search import Case, Family
-from ...families.separable import SeparableMember
+from ...families.separable import LevelFamily, SeparableMember
 from ...field.display import to_expression
+from ...field.terms import Term, difference, to_sage
 from ...printing.report import Line, Table, line, listed
 from ...reading.source import Source
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import ZZ
-from ...separation.orthogonal.verdict import SEPARABLE, UNDECIDED
+from ...separation.verdict import SEPARABLE, UNDECIDED
 from ..context import Context
 from .cases import ParameterCase, ParameterCases, searched
 
@@ -58,9 +60,12 @@ class SeparableCase(ParameterCase):
             raise UndecidedError("the L-tensors of this member were not found; they belong to H = T + V")
         return ZZ(self._summary["dimension"])
 
-    def _decide(self, member: Context) -> bool:
+    def _decide_at(self, member: Context, values: Mapping[str, Term]) -> bool:
+        energy = self._summary.get("energy")
         # A case that was stored without its question answers the orthogonal one.
-        general = member.asking(self._summary.get("orthogonal", True), None).general
+        general = member.asking(
+            self._summary.get("orthogonal", True), energy and energy.replace_symbols(values)
+        ).general
         if general.verdict == UNDECIDED:
             raise UndecidedError(f"the conditions hold, but this member is undecided: {general.reason}")
         return general.verdict == SEPARABLE
@@ -91,14 +96,20 @@ class SeparableCases(ParameterCases):
     """
 
     def __init__(
-        self, source: Source, names: list[str], cases: list[Any], gaps: list[str], orthogonal: bool = True
+        self,
+        source: Source,
+        names: list[str],
+        cases: list[Any],
+        gaps: list[str],
+        orthogonal: bool = True,
+        energy: Term | None = None,
     ) -> None:
         super().__init__(source, names, cases, gaps)
-        self._orthogonal = orthogonal
+        self._orthogonal, self._energy = orthogonal, energy
 
     @classmethod
     def _search(
-        cls, context: Context, names: list[str], subcases: bool, orthogonal: bool, timeout: Any
+        cls, context: Context, names: list[str], subcases: bool, orthogonal: bool, energy: Term | None, timeout: Any
     ) -> "SeparableCases":
         def describe(case: Case[SeparableMember], survey: bool) -> SeparableCase:
             member = case.member
@@ -108,24 +119,32 @@ class SeparableCases(ParameterCases):
                 "signs": [to_expression(condition) > 0 for condition in member.signs],
                 "is_regional": len(member.region) > len(member.signs),
                 "orthogonal": bool(orthogonal),
+                "energy": energy,
             }
             return SeparableCase(context.source, names, case.equations, case.values, summary)
 
-        decide = partial(SeparableMember, orthogonal=orthogonal)
-        family = Family[SeparableMember](context.source, context.system, names, subcases)
-        return cls(context.source, names, *searched(family, [decide], timeout, describe), bool(orthogonal))
+        decide = partial(SeparableMember, orthogonal=orthogonal, at_zero=energy is not None)
+        if energy is None:
+            family = Family[SeparableMember](context.source, context.system, names, subcases)
+        else:  # the level H = E is the level 0 of H - E, whichever parameters E holds
+            shifted = Context(context.source._replace(term=difference(context.source.term, energy)))
+            family = LevelFamily(shifted.source, shifted.system, names, subcases)
+        return cls(context.source, names, *searched(family, [decide], timeout, describe), bool(orthogonal), energy)
 
     def _proof(self) -> str:
-        return "no other real values separate"
+        level = "" if self._energy is None else f" at the energy {self._energy}, in Staeckel's sense"
+        return f"no {'other ' * bool(self._cases)}real values separate{' orthogonally' * self._orthogonal}{level}"
 
     def _lines(self) -> list[Line]:
         table = Table([[["conditions"], ["webs"], ["L-tensors"]], *(row for case in self for row in case._rows())])
         scope = ", with orthogonal coordinates" * self._orthogonal
+        scope += "" if self._energy is None else f", at the energy {self._energy}"
         return self._framed("Separable", scope, [line(table, indent=1)] * bool(self._cases))
 
     def _json(self) -> dict[str, Any]:
         cases = [{"conditions": case.conditions(), "webs": case.web_names()} for case in self]
-        return {"cases": {"complete": self.is_complete(), "reason": self.reason(), "cases": cases}}
+        level = {} if self._energy is None else {"energy": to_sage(self._energy)}
+        return {"cases": {"complete": self.is_complete(), "reason": self.reason(), "cases": cases, **level}}
 
     def _state(self) -> list[Any]:
-        return [*super()._state(), self._orthogonal]
+        return [*super()._state(), self._orthogonal, self._energy]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ...reading.names import read_names
+from ...reading.source import read_energy
 from ...runtime.control import exclusive
 from ...runtime.errors import InputError
 from ..families.integrable_cases import IntegrableCases
@@ -16,7 +17,13 @@ class FamilyQuestions(Topic):
 
     @exclusive
     def separable_cases(
-        self, parameters: Any = None, subcases: bool = False, timeout: Any = None, *, orthogonal: bool = False
+        self,
+        parameters: Any = None,
+        subcases: bool = False,
+        timeout: float | None = None,
+        *,
+        orthogonal: bool = False,
+        energy: Any = None,
     ) -> SeparableCases:
         r"""
         Return the values of the parameters at which the equation separates.
@@ -27,6 +34,7 @@ class FamilyQuestions(Topic):
         - ``subcases`` -- also list the cases inside others where the space of L-tensors grows
         - ``timeout`` -- seconds, after which the list is returned as incomplete
         - ``orthogonal`` -- ask for orthogonal coordinates only, as in :meth:`separate`
+        - ``energy`` -- a constant, which may hold the parameters; ask on that one level of `H`
 
         EXAMPLES::
 
@@ -45,8 +53,15 @@ class FamilyQuestions(Topic):
             sage: H = NaturalHamiltonian("p_x*p_y + x^3 + b*x^2*y^2")
             sage: [[case.conditions() for case in H.separable_cases(orthogonal=flag)] for flag in (False, True)]
             [[[b == 0]], []]
+
+        On one level more members can separate::
+
+            sage: H = NaturalHamiltonian("(p_x^2 + p_y^2)/2 + (x^3 + y^3 + b*x*y^2)*(x^2 + y^2)^2 + 1")
+            sage: [case.conditions() for case in H.separable_cases(energy=1)]  # long time
+            [[b == 0]]
         """
-        return SeparableCases._search(self._context, self._listed(parameters), subcases, orthogonal, timeout)
+        level = None if energy is None else read_energy(energy, self._context.source)
+        return SeparableCases._search(self._context, self._listed(parameters), subcases, orthogonal, level, timeout)
 
     @exclusive
     def integrable_cases(self, degree: Any, parameters: Any = None, timeout: Any = None) -> IntegrableCases:

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..field.terms import Term, number, rational
-from ..runtime.control import checkpoint
-from ..runtime.sage import QQ, PolynomialRing, matrix
-from .functions import power
-from .tidy import product, total
+from ...field.terms import Term, number, rational
+from ...runtime.control import checkpoint
+from ...runtime.sage import QQ, PolynomialRing, matrix
+from ..functions import power
+from ..tidy import product, total
 
 Coefficients = dict[tuple[int, ...], list[Term]]  # the positions of some velocities, and terms that add up
 

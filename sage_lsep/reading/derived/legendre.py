@@ -9,19 +9,19 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 
-from ..field.convert import read_into_field
-from ..field.display import to_term
-from ..field.elements import Element, Field
-from ..field.linear import Matrix, Vector, common_denominator, inverse, kernel, transpose
-from ..field.terms import Term, number
-from ..runtime.errors import InputError, UndecidedError, UndefinedError
-from .definitions import symbol
-from .functions import power
-from .natural import read_term, state_domain
+from ...field.convert import read_into_field
+from ...field.display import to_term
+from ...field.elements import Element, Field
+from ...field.linear import Matrix, Vector, common_denominator, inverse, kernel, transpose
+from ...field.terms import Term, number
+from ...runtime.errors import InputError, UndecidedError, UndefinedError
+from ..definitions import symbol
+from ..functions import power
+from ..natural import read_term, state_domain
+from ..source import Derivation, Source
+from ..text.syntax import Inequality
+from ..tidy import is_negative, negative, product, reciprocal, scaled, tidied, total
 from .quadratic import NotQuadraticError, adjugate, coefficients, is_moving, moving_summands
-from .source import Derivation, Source
-from .text.syntax import Inequality
-from .tidy import is_negative, negative, product, reciprocal, scaled, tidied, total
 
 ZERO, HALF = number(0), number(Fraction(1, 2))
 LARGEST_ADJUGATE = 7  # a full symmetric determinant of the next size has 18,155 terms

@@ -3,18 +3,21 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 
-from ..field.terms import Term
-from ..runtime.errors import InputError
-from .definitions import symbol
-from .text.shorthand import is_differential
-from .text.syntax import parse
-from .text.tokens import GREEK, TIMES
-from .tidy import replaced
+from ...field.terms import Term, number
+from ...runtime.errors import InputError
+from ..definitions import symbol
+from ..text.shorthand import is_differential
+from ..text.syntax import parse
+from ..text.tokens import GREEK, TIMES
+from ..tidy import replaced
 
 _COORDINATE = rf"((?:{'|'.join(GREEK)}|th|ph|[A-Za-z])(?:_?\d+)?)"
 # Only a Lagrangian that has no other velocity may use these.
 SHORT_VELOCITIES = (rf"v_?{_COORDINATE}", rf"[dD]{_COORDINATE}", rf"{_COORDINATE}_?[dp]", rf"{_COORDINATE}_t")
-SPHERICAL = ("t", "r", "theta", "phi")
+SPHERICAL = ("t", "r", "chi", "theta", "phi")
+SPACE = re.compile(
+    r"d(?:Omega|Sigma)\w*|d[HSE]_?(?:[2-9]|[dnk]\w*)|d(?:s|l|ell|sigma)_[A-Za-z]\w*|d[xyz]_(?:[ijk]|mu|perp)"
+)
 
 
 def primed(name: str) -> str:
@@ -104,24 +107,44 @@ def differentials(names: Iterable[str], given: Collection[str] | None) -> dict[s
     return {name: name[1:] for name in names if is_differential(name) and (given is None or name[1:] in given)}
 
 
+def _with_sphere(term: Term, given: Collection[str]) -> tuple[Term, str]:
+    """Write out the unit sphere ``dOmega_n^2``, and refuse any other space that is only named."""
+    symbols, remark = term.symbols(), ""
+    for name in (name for name in symbols if SPACE.fullmatch(name) and name[1:] not in (*symbols, *given)):
+        if (
+            name[-1].isdigit() and name[:-1] + "1" in set(symbols) - {name} and not name.startswith("dOmega")
+        ):  # dS_1, dS_2 are coordinates
+            continue
+        square, sphere = Term("pow", (symbol(name), number(2))), re.fullmatch(r"dOmega_?(?:S|II)?([1-9]?)", name)
+        size = int(sphere[1] or 2) if sphere else 0
+        outer = ["chi"] if size == 3 else [f"chi_{k + 1}" for k in range(size - 2)]
+        angles, element = [*outer, "theta", "phi"][-size:], "dphi^2"
+        for angle in reversed(angles[:-1]):
+            element = f"d{angle}^2 + sin({angle})^2*" + (f"({element})" if "+" in element else element)
+        # A cross term may hold the sphere's own dphi. Any other use of its angles may mean other angles.
+        taken = any(f"d{angle}" in symbols for angle in angles[:-1]) or bool(set(outer) & set(symbols))
+        taken = taken or Term("pow", (symbol("dphi"), number(2))) in term.walk()
+        term = replaced(term, square, parse(element))
+        if not sphere or remark or taken or name in term.symbols():
+            raise InputError(
+                f"write out {name}^2, or define it, as in '{name}^2 = dtheta^2 + sin(theta)^2*dphi^2'; "
+                f"if {name[1:]} is one coordinate, give the coordinates"
+            )
+        remark = f", with {name}^2 = {element}"
+    return term, remark
+
+
 def read_differentials(term: Term, given: list[str] | None) -> tuple[Term, list[str], str]:
     """Return a line element with ``x'`` for ``dx``, its coordinates, and a remark on any ``dOmega^2``."""
-    remark, symbols = "", term.symbols()
-    spheres = [
-        name for name in symbols if re.fullmatch(r"dOmega(_?\w+)?", name) and name[1:] not in [*symbols, *(given or ())]
-    ]
-    for name in spheres:
-        square = Term("pow", (symbol(name), parse("2")))
-        rest = replaced(term, square, parse("dtheta^2 + sin(theta)^2*dphi^2"))
-        if name not in ("dOmega", "dOmega2", "dOmega_2") or name in rest.symbols() or {"dtheta", "dphi"} & set(symbols):
-            raise InputError(f"write out {name}^2, or define it, as in '{name}^2 = dtheta^2 + sin(theta)^2*dphi^2'")
-        term, remark = rest, f", with {name}^2 = dtheta^2 + sin(theta)^2*dphi^2"
+    term, remark = _with_sphere(term, given or ())
     found = differentials(term.symbols(), given)
     if dotted := [name for name in term.symbols() if "'" in name]:
         raise InputError(f"a line element holds differentials such as dx, and no name with a prime such as {dotted[0]}")
     if not found:
         raise InputError("the line element has no differential: write it as in 'ds^2 = dx^2 + dy^2'")
     coordinates = list(found.values())
-    if set(coordinates) <= set(SPHERICAL):  # a cross term is often written before its turn
+    if set(coordinates) <= set(SPHERICAL) and (
+        remark or "chi" not in coordinates
+    ):  # a cross term is often written before its turn
         coordinates.sort(key=SPHERICAL.index)
     return term.replace_symbols({d: symbol(q + "'") for d, q in found.items()}), given or coordinates, remark

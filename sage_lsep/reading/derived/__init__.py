@@ -1,0 +1,1 @@
+"""The Hamiltonian that a Lagrangian or a line element leads to."""
