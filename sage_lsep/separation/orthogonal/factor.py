@@ -6,6 +6,7 @@ changes coordinates.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from ...field.calculus import gradient
 from ...field.elements import Element, Field
@@ -19,7 +20,7 @@ from ...integrals.l_tensors.solutions import Solutions
 from ..constant_curvature.ambient import Ambient
 from .level_sets import FibreChart
 
-LARGEST_EXPLORED_DIMENSION = 4
+LARGEST_EXPLORED_DIMENSION = 4  # above it the types of web are too many to follow each
 
 
 @dataclass(eq=False)
@@ -33,6 +34,7 @@ class Factor:
     forces: Matrix
     model: Model | None = None
     known: Solutions | None = None
+    first_splitting: Any = None
 
     @classmethod
     def whole(cls, system: System, solutions: Solutions) -> "Factor":

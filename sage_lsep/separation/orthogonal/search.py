@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import dataclass, field
+from typing import cast
 
 from ...field.evaluation.samples import base_point, based_at
 from ...field.evaluation.signs import sign
@@ -126,12 +127,21 @@ def follow(factor: Factor, member: Member) -> Search:
     return found
 
 
+def _splitting(factor: Factor, member: Member) -> Splitting:
+    """The survey meets the tensor of the verdict again, whose fibres are solved already."""
+    if factor.first_splitting is not None and factor.first_splitting.tensor == member[0]:
+        return cast(Splitting, factor.first_splitting)
+    splitting = Splitting(factor, *member)
+    factor.first_splitting = factor.first_splitting or splitting
+    return splitting
+
+
 def _follow(factor: Factor, member: Member, every_web: bool, found: Search) -> tuple[bool, str]:
     """Record the webs that start with a tensor. Return whether it is real, and why some may be missing."""
     solutions = factor.solutions()
     is_only_member = solutions.is_complete and solutions.size == 2
     try:
-        splitting = Splitting(factor, *member)
+        splitting = _splitting(factor, member)
     except NoRealWebError as error:
         found.obstacle = f"{'the only' if is_only_member else 'each tried'} non-trivial L-tensor {error}"
         found.faults = (error.fault,)
