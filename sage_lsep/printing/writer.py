@@ -14,6 +14,7 @@ from ..field.linear import Vector, grouped, split_monomials, varying_generators
 from ..field.terms import Term, number
 from ..geometry.space import System
 from ..reading.source import Source
+from ..separation.abbreviations import named_roots
 from .decimals import has_decimals
 from .formula import base_and_exponent, is_negative, negated, power, product, quotient, summands, total
 from .letters import NUMBER, Factors, Letters
@@ -55,6 +56,7 @@ class Writer:
         self.momentum_names = {g.data for g in self.momenta}
         self._known: dict[Any, tuple[int, Term]] = {}
         self._generators: dict[int, Term] = {}
+        self.named_roots = list(named_roots(source, system))
         self._typed: dict[Any, tuple[Element, Term]] = {}
         for node in source.term.walk():
             if (
@@ -209,6 +211,14 @@ class Writer:
     def _generator(self, index: int) -> Term:
         if index not in self._generators:
             g = self.field.generators[index]
+            ratios = (
+                (g.element() / value, typed)
+                for _, typed, value in self.named_roots
+                if g.is_radical and not g.is_constant() and g in value.generators()
+            )
+            if named := next(((ratio, typed) for ratio, typed in ratios if ratio.is_constant()), None):
+                self._generators[index] = product([self(named[0]), named[1]])
+                return self._generators[index]
             if g.is_radical:
                 (outside, inside), order = self.radicand(g), len(g.relation)
                 term = product([_root_of_number(outside, order), power(inside, Fraction(1, order))])

@@ -6,7 +6,10 @@ and print in the user's names. A "no" does not carry over.
 
 from collections.abc import Iterator, Mapping
 
+from ..field.convert import to_element
+from ..field.elements import Element
 from ..field.terms import Term
+from ..geometry.space import System
 from ..reading.source import Source
 
 Abbreviations = Mapping[str, Term]  # by a function's name, its formula in the symbol ARGUMENT
@@ -33,6 +36,13 @@ def choices(source: Source) -> Iterator[Abbreviations]:
     longest = {x: (x, name, term) for x, name, term in sorted(found, key=lambda entry: len(list(entry[2].walk())))}
     for chosen in [found, list(longest.values())][: bool(found) + (len(longest) < len(found))]:
         yield {name: term for _, name, term in chosen}
+
+
+def named_roots(source: Source, system: System) -> Iterator[tuple[str, Term, Element]]:
+    """Yield the name, the formula and the value of each root in the coordinates that the user named."""
+    for name, term in source.definitions:
+        if term.head == "pow" and not (value := to_element(system.space.field, term)).is_constant():
+            yield name, term, value
 
 
 def call(name: str) -> Term:

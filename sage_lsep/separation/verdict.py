@@ -69,6 +69,9 @@ class Verdict:
         self.integrals, self.grounds = self._frames.integrals, ""
         self.typed = self._typed_web()
         if self.typed is None:
+            self._frames.named_roots = (
+                [value for _, _, value in abbreviations.named_roots(source, system)] if source else []
+            )
             self.verdict, self.reason = self._decide()
             return
         self.typed.is_typed = True

@@ -1,5 +1,6 @@
 """The scale, origin and name of each coordinate. Only ``u = scale*Q + shift`` is tried, with constants for both."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -148,8 +149,12 @@ def choose_coordinates(sheet: Sheet, is_changed: bool) -> list[Roots]:
     for axis in filter(Axis.is_own, sheet.axes):
         _keep(sheet, axis)
     found = [_as_roots(sheet, writer, *pair, is_changed) for pair in list(confocal.groups(sheet))]
+    for axis, (name, _, value) in itertools.product(sheet.axes, writer.named_roots):
+        if not axis.partners and not axis.is_own() and value == axis.value:  # the user has a name for it
+            _change(sheet, axis, name, field.one, field.zero)
+            axis.is_named = True
     by_kind: dict[str, list[Axis]] = {}
-    for axis in (axis for axis in sheet.axes if not axis.is_own() and not axis.partners):
+    for axis in (axis for axis in sheet.axes if not (axis.is_own() or axis.partners or axis.is_named)):
         by_kind.setdefault(_kind(sheet, axis.value), []).append(axis)
     for kind, axes in by_kind.items():
         if kind == "other" and len(axes) == 2 and all(confocal.solved(a).depends_on(a.symbol) for a in axes):
@@ -171,6 +176,9 @@ def choose_coordinates(sheet: Sheet, is_changed: bool) -> list[Roots]:
 
 def coordinate_term(writer: Writer, value: Element) -> Term:
     """Return a coordinate. A factor that is proved positive is taken out of both sides of an angle."""
+    for _, typed, named in writer.named_roots:
+        if named == value:
+            return typed
     last = value.generators()[-1]
     if isinstance(last.kind, PolarAngle) and value == value.field.element(last) and all(last.args):
         ratio = last.args[0] / last.args[1]
@@ -179,6 +187,11 @@ def coordinate_term(writer: Writer, value: Element) -> Term:
             factor = primitive_factor(sides)
             if known := sign(last.args[0] / (sides[0] * factor)):
                 return Term(last.head, tuple(writer(side * factor * known) for side in sides))
+    if isinstance(last.kind, Arccosine) and value == last.element():  # z/r, whose normal form has no root below
+        cosine, roots = last.args[0], [named for _, _, named in writer.named_roots]
+        roots += [g.element() for g in cosine.generators() if g.is_radical and not g.is_constant()]
+        quotients = (product([writer(cosine * r), Term("pow", (writer(r), number(-1)))]) for r in roots)
+        return Term(last.head, (min([writer(cosine), *quotients], key=length),))
     term = writer(value)
     if not any(g.is_power and not g.is_constant() for g in value.generators()):
         return term

@@ -143,7 +143,11 @@ def _rescale(sheet: Sheet, writer: IntegralWriter, constant: Constant, axes: lis
         scale *= -1 if is_negative(summands(weight)[0]) else 1
     else:
         weights = [coefficient(solved(axis), constant.symbol) / scale for axis in axes]
-        scale *= _sign(sheet, writer, top * scale, weights)
+        if top.has_algebraic() and (plain := next(filter(Element.is_constant, weights), None)):
+            # Radicals leave no natural scale in the integral, so an equation gives it.
+            weights, scale = [weight / -plain for weight in weights], scale * -plain
+        else:
+            scale *= _sign(sheet, writer, top * scale, weights)
     sheet.replace(constant.symbol, constant.symbol / scale)
     constant.integral *= scale
 

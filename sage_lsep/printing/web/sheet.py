@@ -47,6 +47,7 @@ class Axis:
     position: int  # among the web's Q
     former: Element  # that Q, as a function of the symbol
     partners: list["Axis"] = field(default_factory=list)  # all that are defined together with it
+    is_named: bool = False  # by the user
     is_shared: bool = False  # it stands for all its partners, which have the same equation
 
     def is_own(self) -> bool:

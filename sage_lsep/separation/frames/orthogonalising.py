@@ -13,6 +13,7 @@ from ...field.linear import (
     constant_rows,
     dot,
     flatten,
+    independent,
     inverse,
     kernel,
     multiply,
@@ -34,6 +35,8 @@ def diagonalising_algebra(frame: Frame) -> list[Polynomial] | None:
         for row in constant_rows(field, map(sparse, rests))
     ]
     if frame.reduction.null or not any(form[i][j] for form in forms for i in range(size) for j in range(i)):
+        return None
+    if len(list(independent(map(flatten, forms)))) > size:  # more than there are diagonal forms
         return None
     first, second = (combine([field.number(base**k + base) for k in range(len(forms))], forms) for base in (2, -3))
     with suppress(ZeroDivisionError):

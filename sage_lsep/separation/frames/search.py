@@ -12,7 +12,7 @@ from functools import cached_property
 
 from ...field.elements import Element
 from ...field.evaluation.samples import base_point
-from ...field.linear import apply, dot, flatten, independent, scale
+from ...field.linear import Vector, apply, dot, flatten, independent, scale
 from ...geometry.space import Space, System, signature
 from ...integrals import phase
 from ...integrals.equations import Conservation
@@ -40,6 +40,7 @@ class FrameSearch:
         self.system, self.symbols, self.energy, self.n = system, symbols, energy, system.space.dimension
         self.only_orthogonal, self._shared = only_orthogonal, shared if energy is None else None
         self._searches: dict[bool, Integrals] = {}
+        self.named_roots: Vector = []
         self.found: list[FrameWeb] = []
         self.obstacles: dict[Reduction, str] = {}  # for the reductions that were not settled
         self._is_surveyed, self._only_choice = False, list[Reduction]()
@@ -89,7 +90,9 @@ class FrameSearch:
         """Return the web of a frame, with ignorable coordinates that make it orthogonal if there are such."""
         if not self.system.drift and (algebra := diagonalising_algebra(frame)):
             frame = Frame(Reduction(frame.reduction.conservation, algebra, list), frame.members)
-        return FrameWeb(frame, self.symbols, self.is_rigid)
+        web = FrameWeb(frame, self.symbols, self.is_rigid)
+        web.named_roots = self.named_roots
+        return web
 
     def webs_of(self, reduction: Reduction) -> Iterator[FrameWeb]:
         """Yield the webs that were found. Unless it is proved that there are no others, note the obstacle."""

@@ -1,5 +1,6 @@
 """The coordinates and the formulas of a web that a frame describes."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -9,7 +10,7 @@ from ...field.calculus import antiderivative, gradient, potential_of
 from ...field.convert import Substitution
 from ...field.display import to_expression
 from ...field.elements import Element
-from ...field.evaluation.samples import based_at
+from ...field.evaluation.samples import base_point, based_at
 from ...field.kinds import transcendental
 from ...field.kinds.angles import PolarAngle
 from ...field.kinds.radicals import positive_here, sqrt
@@ -59,6 +60,7 @@ class FrameWeb(ExactWeb):
         self.frame, self.field, self.q = frame, frame.field, frame.reduction.coordinates
         super().__init__(frame.reduction.conservation.system, symbols)
         self._is_rigid, self.is_staeckel_form = is_rigid, is_staeckel_form
+        self.named_roots: Vector = []  # the user's, which are offered as coordinates
         self._is_natural = not self.system.drift and frame.reduction.conservation.energy is None
 
     @cached_property
@@ -161,7 +163,10 @@ class FrameWeb(ExactWeb):
         if all(entry.is_constant() for entry in ratios):
             yield dot(ratios, q) * positive_here(primitive_factor(ratios))
         yield from (f for f in offered if is_along(f, form, q))
-        yield from (transcendental.angle("arccos", [c]) for c in polar_angles(q) if is_along(c, form, q))
+        yield from (r for r in self.named_roots if is_along(r, form, q))
+        cosines = (z / r for r in self.named_roots for z in q[::-1] if r.depends_on(z))
+        for c in itertools.chain(polar_angles(q), (c for c in cosines if base_point(self.field).sign(1 - c**2) > 0)):
+            yield from [transcendental.angle("arccos", [c])] if is_along(c, form, q) else []
         for f in sorted((f for f in direction.functions() if not f.is_constant()), key=Element.size)[:3]:
             yield from with_same_level_sets(f, q)
             yield f * primitive_factor([f])
@@ -185,18 +190,19 @@ class FrameWeb(ExactWeb):
         raise failure or UndecidedError("no separation coordinate was found")
 
     def _plain_parts(self, forms: Matrix, essential: Sequence[Coordinate]) -> list[tuple[Element, Vector] | None]:
-        """Write each form as the differential of a linear function plus ``sum(s(Q) dQ)``, where that can be done."""
+        """Write each form as the differential of a plain function plus ``sum(s(Q) dQ)``, where that can be done."""
         field, frame = self.field, self.frame
         vectors = [vector_of(f, frame.n) for f in frame.reduction.algebra]
         basis = inverse([*(gradient(c.value, self.q) for c in essential), *forms[:-1]])
+        plain = [self.q[k] for k in sorted(range(frame.n), key=lambda k: not any(v[k] for v in vectors))]
+        plain += [] if self.is_diagonal else [angle for v in vectors for angle in _angle_about(v, self.q)]
+        columns = [[dot(v, gradient(f, self.q)) for v in vectors] for f in plain]
         found: list[tuple[Element, Vector] | None] = []
         for form in forms:
-            order = sorted(range(frame.n), key=lambda k: not any(v[k] for v in vectors))
-            columns = [[v[k] for v in vectors] for k in order]
             weights = coordinates_in([dot(v, form) for v in vectors], columns) if vectors else [field.zero] * frame.n
             found.append(None)
             if weights is not None:
-                linear = dot(weights, [self.q[k] for k in order])
+                linear = dot(weights, plain)
                 shifts = pull([a - b for a, b in zip(form, gradient(linear, self.q))], basis)[: frame.m]
                 if all(is_along(s, d.form, self.q) for s, d in zip(shifts, frame.directions)):
                     with suppress(UndecidedError):
@@ -323,6 +329,14 @@ class FrameWeb(ExactWeb):
                 rename = Substitution([(c.symbol, dot(w or [], symbols)) for c, w in zip(theirs, weights)])
                 return list(map(rename, self._twin.inverse()))
         return super().inverse()
+
+
+def _angle_about(vector: Vector, q: Vector) -> Iterator[Element]:
+    """Yield the angle of a vector field that turns the plane of two coordinates about their origin."""
+    if len(moved := list(sparse(vector))) == 2:
+        i, j = moved[::-1] if len(q) == 3 and moved == [0, 2] else moved
+        if not vector[i] * q[i] + vector[j] * q[j] and (vector[j] / q[i]).is_constant():
+            yield transcendental.angle("arctan2", [q[j], q[i]])
 
 
 def _along(coordinates: Sequence[Coordinate], slopes: Vector) -> Element:
