@@ -167,7 +167,7 @@ class FrameWeb(ExactWeb):
         cosines = (z / r for r in self.named_roots for z in q[::-1] if r.depends_on(z))
         for c in itertools.chain(polar_angles(q), (c for c in cosines if base_point(self.field).sign(1 - c**2) > 0)):
             yield from [transcendental.angle("arccos", [c])] if is_along(c, form, q) else []
-        for f in sorted((f for f in direction.functions() if not f.is_constant()), key=Element.size)[:3]:
+        for f in sorted((f for f in direction.functions() if any(gradient(f, q))), key=Element.size)[:3]:
             yield from with_same_level_sets(f, q)
             yield f * primitive_factor([f])
         root = sqrt(positive_here(direction.scale)) if direction.degree == 2 else direction.scale

@@ -80,7 +80,8 @@ def polar_angles(coordinates: Vector) -> Iterator[Element]:
 
 def with_same_level_sets(function: Element, coordinates: Vector) -> Iterator[Element]:
     """Yield functions of which ``function`` is a function, such as ``x^2 + y^2`` for ``f(x^2 + y^2)``."""
-    slope = gradient(function, coordinates)
+    if not any(slope := gradient(function, coordinates)):  # functions with equations can hide a constant
+        return
 
     def fits(other: Element) -> bool:
         return any(own := gradient(other, coordinates)) and are_parallel(own, slope)
