@@ -12,6 +12,13 @@ def near(value):
     return value + (abs(value) or 1) * QQ(getrandbits(64)) / 2**84
 
 
+def estimate(f, *args):  #: special
+    """Return a value for which Sage has no ball. Of its 4096 bits, 3500 are taken to be right."""  #: special
+    numbers = [x.real().mid() if x.imag().contains_zero() else x.mid() for x in args]  #: special
+    value = balls(f(*numbers) if f != lambert_w else f(numbers[-1]))  #: special
+    return value.add_error(abs(value).mid() / 2**3500)  #: special
+  #: special
+  #: special
 def remembered(method):
     def lookup(self, e):
         bucket = self.known.setdefault(hash(e), [])
@@ -33,6 +40,10 @@ def rewritten(e):
     if head in (sinh, cosh, tanh, coth, sech, csch):  #: hyperbolic
         s, c = (exp(args[0]) - exp(-args[0])) / 2, (exp(args[0]) + exp(-args[0])) / 2  #: hyperbolic
         return {sinh: s, cosh: c, tanh: s / c, coth: c / s, sech: 1 / c, csch: 1 / s}[head]  #: hyperbolic
+    if head == arctanh:  #: inverse
+        return log((1 + args[0]) / (1 - args[0])) / 2  #: inverse
+    if head in (arcsinh, arccosh):  #: inverse
+        return log(args[0] + sqrt(args[0] ** 2 + (1 if head == arcsinh else -1)))  #: inverse
     for left, right in (equation.operands() for equation in definitions):  #: defined
         if hasattr(head, "parameter_set") and head.function() == left.operator().function():  #: defined
             taken, given = Counter(head.parameter_set()), Counter(left.operator().parameter_set())  #: defined
@@ -74,19 +85,23 @@ class Values:
         if head in functions or hasattr(head, "parameter_set"):  # any value is possible  #: arbitrary
             key = str(head), *((x.real().mid() * 2**200).round() for x in args)  #: arbitrary
             return self.free.setdefault(key, balls(near(point.get(e, QQ(1) / 2))))  #: arbitrary
-        if len(args) > 1 or not hasattr(args[0], head.name()) and head != abs_symbolic:  #: special
-            value = balls(head(*(x.mid() if x.imag() else x.real().mid() for x in args)))  #: special
-            return value.add_error(abs(value).mid() / 2**3500)  # Sage has no ball for this function  #: special
+        if head in (weierstrass_p, weierstrass_p_prime):  #: weierstrass
+            a, b, c = balls["z"]([-args[2], -args[1], 0, 4]).roots(multiplicities=False)  #: weierstrass
+            k, m = (a - c).sqrt(), (b - c) / (a - c)  #: weierstrass
+            sn, cn, dn = (estimate(f, args[0] * k, m) for f in (jacobi_sn, jacobi_cn, jacobi_dn))  #: weierstrass
+            return c + k**2 / sn**2 if head == weierstrass_p else -2 * k**3 * cn * dn / sn**3  #: weierstrass
+        if len(args) > 1 or not (head == abs_symbolic or hasattr(args[0], head.name())):  #: special
+            return estimate(head, *args)  #: special
         return balls(head(*args))
 
 
 class Fractions:
-    """Functions as polynomials in generators, over denominators in factors. Only true relations are used."""
+    """Functions as polynomials in generators, over powers of factors. Only true relations are used."""
 
     def __init__(self, values, steps):
         self.values, self.steps, self.known = values, steps, {}
         self.ring = PolynomialRing(QQ, len(point) + 80, "z", order="invlex")
-        self.at, self.atoms, self.roots, self.relations, self.work = [], [], {}, [], 0
+        self.at, self.atoms, self.relations, self.roots, self.logs, self.work = [], [], [], {}, {}, 0
 
     def generator(self, value):
         self.at.append(value)
@@ -101,21 +116,22 @@ class Fractions:
         result = self.ring(1)
         for f in factors:
             self.work += result.number_of_terms() * f.number_of_terms()
-            if self.work > 10**7:  # some seconds
+            if self.work > 10**7 or result.number_of_terms() > 10**4:  # some seconds
                 raise OverflowError
             result = (result * f).reduce(self.relations) if self.relations else result * f
         return result
 
     def over_one_denominator(self, terms):
         parts = [self(x) for x in terms]
-        common = reduce(operator.or_, (den for _, den in parts))
+        common = reduce(operator.or_, (den for _, den in parts), Counter())
         return [self.times(num, *(common - den).elements()) for num, den in parts], common
 
     def power(self, fraction, k):
         num, den = fraction
         if k < 0:
             factors = num.factor()
-            num, den = self.times(*den.elements()) / factors.unit(), Counter(dict(factors))
+            num, den = self.ring(1) / factors.unit(), Counter({f: -count for f, count in den.items()})
+            den.update(dict(factors))
         return self.times(*[num] * abs(k)), Counter({f: count * abs(k) for f, count in den.items()})
 
     def root(self, coefficients, e):
@@ -182,20 +198,33 @@ class Fractions:
             b = (args[0] - a).expand()  #: circular
             u, v = (sin(a), cos(a)) if head == sin else (cos(a), -sin(a))  #: circular
             return self(u * cos(b) + v * sin(b))  #: circular
+        if head == log and self.values(e).imag().is_zero():  # the sum of log|f| over the factors  #: log
+            num, den = self(args[0])  #: log
+            powers = [*num.factor(), *QQ(num.factor().unit()).factor(), *((f, -k) for f, k in den.items())]  #: log
+            for f in {self.ring(f) for f, _ in powers} - set(self.logs):  #: log
+                self.logs[f] = self.generator(balls(abs(self.value(f))).log())  #: log
+            return sum((k * self.logs[self.ring(f)] for f, k in powers), self.ring(0)), Counter()  #: log
         if head in (abs_symbolic, sgn):  # the sign is that at the point  #: sign
             return self(sign(self.values(args[0]).real().mid()) * (SR(1) if head == sgn else args[0]))  #: sign
         if head == ordered_root:  #: root
             return self.root([c / args[-1] for c in args[1:-1]], e)  #: root
+        if head in (jacobi_cn, jacobi_dn):  #: jacobi
+            return self.root([(args[1] if head == jacobi_dn else 1) * jacobi_sn(*args) ** 2 - 1, 0], e)  #: jacobi
+        if head == weierstrass_p_prime:  #: weierstrass
+            z = weierstrass_p(*args)  #: weierstrass
+            return self.root([args[2] + args[1] * z - 4 * z**3, 0], e)  #: weierstrass
         return self.atom(e)
 
     def product(self, fractions):
-        nums, dens = zip(*fractions)
-        return self.cancelled(self.times(*nums), sum(dens, Counter()))
+        (nums, dens), den = zip(*fractions), Counter()
+        for own in dens:
+            den.update(own)
+        return self.cancelled(self.times(*nums), den)
 
     def cancelled(self, num, den):
         for f in list(den.elements()):
             if not num.reduce([f]):
-                num, den = num // f, den - Counter([f])
+                num, den[f] = num // f, den[f] - 1
         return num, den
 
     def is_zero(self, f):

@@ -3,14 +3,14 @@
 import re
 from fractions import Fraction
 
-from ..field.terms import Term, from_sage, number, to_sage
+from ..field.terms import Term, number
 from ..runtime.errors import UndecidedError
 from ..runtime.sage import library
 
 PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 MOST_ADDED = 200  # Python's compiler recurses once for each plus sign
 SUM, PRODUCT, POWER, ATOM = range(4)  # how tightly a formula binds
-WITH_BALLS = re.compile(r"(arc)?(sin|cos|tan|cot|sec|csc)h?|arctan2|exp|log|abs|sgn|ordered_root")
+OWN_FUNCTIONS = {"ordered_root", "weierstrass_p", "weierstrass_p_prime"}  # Sage lacks them, so scripts define them
 
 
 class Writer:
@@ -104,14 +104,12 @@ class Writer:
                 return f"diff({call}, {', '.join(args[k] for k in derivatives)})"
             self.calls.add("sage")
             return f"sage.symbolic.operators.FDerivativeOperator({name}, {list(derivatives)})({', '.join(args)})"
-        name, operands = term.head, term.args
-        if not WITH_BALLS.fullmatch(name):
-            expression, self.special = to_sage(term), True
-            name, operands = expression.operator().name(), tuple(map(from_sage, expression.operands()))
-            if not PLAIN_NAME.fullmatch(name) or not hasattr(library, name):
-                raise UndecidedError(f"Sage has no function {name}, so no script can check this result")
+        name = term.head
+        self.special |= term.kind.is_special
+        if name not in OWN_FUNCTIONS and name != "abs" and not hasattr(library, name):
+            raise UndecidedError(f"Sage has no function {name}, so no script can check this result")
         self.calls.add(name)
-        return f"{name}({', '.join(map(self.expression, operands))})"
+        return f"{name}({', '.join(map(self.expression, term.args))})"
 
 
 def _has_name(term: Term) -> bool:

@@ -31,6 +31,20 @@ def on_level(items, excess, variables):
     roots = [(s * sqrt(b**2 - 4 * a * c) - b) / (2 * a) for s in (1, -1)] if is_present(a) else [-c / b]
     return [f.subs({p: root}) for f in items for root in roots]
 '''
+BY_PROJECTION = """
+    G = matrix(SR, [[H.diff(a, b) for b in momenta] for a in momenta])
+    slopes = [vector(SR, row) for row in jacobian(new_coordinates.values(), coordinates)]
+    vanish("they are orthogonal", [a * G * b for a, b in combinations(slopes, 2)])
+    shifted = vector(momenta) - vector(gauge.gradient(coordinates))
+    values = {P: shifted * G * dQ / (dQ * G * dQ) for P, dQ in zip(new_momenta, slopes)} | constants | new_coordinates
+"""
+BY_SUBSTITUTION = """
+    form = M.scalar_field(gauge).differential()
+    for P, Q in zip(new_momenta, new_coordinates.values()):
+        form += M.scalar_field(P) * M.scalar_field(Q).differential()
+    old_momenta = dict(zip(momenta, components(form)))
+    values = {h: F.subs(old_momenta) for h, F in constants.items()} | new_coordinates
+"""
 
 
 def _on_level(script: Script, energy: Term | None) -> tuple[str, str]:
@@ -99,7 +113,6 @@ def check_web(script: Script, web: Any, energy: Term | None = None) -> None:
     script.define("constants", {h[0]: Script.HAMILTONIAN} | dict(zip(h[1:], web.integrals()[1:])))
     script.define("separated_equations", web.separated_equations())
     script.leaves_out("the web has the name that it was given")
-    on_level = pattern.format("sides", "H.subs(old_momenta)", "new_momenta")
     script.check(f"""
         M, bracket = phase_space()
         family = list(constants.values())
@@ -107,16 +120,16 @@ def check_web(script: Script, web: Any, energy: Term | None = None) -> None:
         vanish("H and the web's integrals commute{scope}", {pattern.format("brackets", "H", "momenta")})
         independent("they are independent, as functions of the momenta", jacobian(family, momenta))
         independent("the new coordinates are independent", jacobian(new_coordinates.values(), coordinates))
-
-        form = M.scalar_field(gauge).differential()
-        for P, Q in zip(new_momenta, new_coordinates.values()):
-            form += M.scalar_field(P) * M.scalar_field(Q).differential()
-        old_momenta = dict(zip(momenta, components(form)))
-        values = {{h: F.subs(old_momenta) for h, F in constants.items()}} | new_coordinates
+    """)
+    # By projection each equation holds one coordinate alone, which keeps the roots of a cubic apart.
+    is_projected = web.is_orthogonal()
+    script.check(BY_PROJECTION if is_projected else BY_SUBSTITUTION)
+    level = ("H", "momenta") if is_projected else ("H.subs(old_momenta)", "new_momenta")
+    script.check(f"""
         variables = {{*coordinates, *momenta, *new_coordinates, *new_momenta}}
-        for Q, P, equation in zip(new_coordinates, new_momenta, separated_equations, strict=True):
-            assert variables & set(equation.variables()) <= {{Q, P}}, f"false: the equation of {{Q}} is separated"
-            assert P in set(equation.variables()), f"false: the equation of {{Q}} gives {{P}}"
+        for Q, P, equation in zip(new_coordinates, new_momenta, separated_equations):
+            own = variables & set(equation.variables())
+            assert P in own and own <= {{Q, P}}, f"false: the equation of {{Q}} is separated"
             sides = [(equation.lhs() - equation.rhs()).subs(values)]
-            vanish(f"the equation of {{Q}} holds{scope}", {on_level})
+            vanish(f"the equation of {{Q}} holds{scope}", {pattern.format("sides", *level)})
     """)

@@ -12,11 +12,12 @@ from ..field.convert import to_element
 from ..field.elements import Field
 from ..field.evaluation.points import Point
 from ..field.evaluation.samples import base_point, find_point
-from ..field.terms import CIRCULAR, HYPERBOLIC, Term, difference, from_sage, number
+from ..field.kinds.table import KINDS
+from ..field.terms import Term, difference, from_sage, number
 from ..reading.source import Source
 from ..runtime.sage import Expression
 from .arithmetic import ARITHMETIC
-from .formulas import Writer
+from .formulas import OWN_FUNCTIONS, Writer
 
 WIDTH = 116
 POINTS_TRIED = 40
@@ -45,6 +46,13 @@ def slope_of_root(root, k, *c, diff_param):
 
 ordered_root = function("ordered_root", derivative_func=slope_of_root)
 '''
+WEIERSTRASS = """
+# Weierstrass's function of (u, g2, g3), and its derivative. Only u varies.
+weierstrass_p = function("weierstrass_p", derivative_func=lambda _, *args, diff_param: weierstrass_p_prime(*args))
+weierstrass_p_prime = function(
+    "weierstrass_p_prime", derivative_func=lambda _, *args, diff_param: 6 * weierstrass_p(*args) ** 2 - args[1] / 2
+)
+"""
 MANIFOLDS = '''
 def manifold_with(name, symbols):
     """Return a manifold with one chart, on which Sage does not simplify."""
@@ -57,15 +65,21 @@ def components(tensor):
     """Return the independent components of a tensor field."""
     return [tensor.comp()[[index]].expr() for index in tensor.comp().non_redundant_index_generator()]
 '''
+CIRCULAR = {name for name, kind in KINDS.items() if kind.is_circular}
+HYPERBOLIC = {name for name, kind in KINDS.items() if kind.is_hyperbolic}
 # The parts of the arithmetic, with the functions that call for them.
 PARTS = {
-    "circular": set(CIRCULAR),
-    "hyperbolic": set(HYPERBOLIC),
+    "circular": CIRCULAR,
+    "hyperbolic": HYPERBOLIC,
     "exponential": {"exp", "pow", *HYPERBOLIC},
     "steps": {"exp", "pow", *HYPERBOLIC, *CIRCULAR},
+    "inverse": {"arcsinh", "arccosh", "arctanh"},
+    "log": {"log", "arcsinh", "arccosh", "arctanh"},
     "angle": {"arctan2"},
     "sign": {"abs", "sgn"},
     "root": {"ordered_root"},
+    "jacobi": {name for name in KINDS if name.startswith("jacobi_")},
+    "weierstrass": OWN_FUNCTIONS - {"ordered_root"},
 }
 
 
@@ -85,7 +99,7 @@ class Script:
         self._helpers, self._code = [MANIFOLDS], list[str]()
         self._unchecked: list[str] = []
         self._positive: list[Term] = []
-        self._definitions = [*getattr(source, "equations", ()), *map(_sides, definitions)]
+        self._definitions = [*source.equations, *map(_sides, definitions)]
         self.define("H", source.term)
         self.define("coordinates", [Term("symbol", (), name) for name in source.coordinates])
         self.define("momenta", [Term("symbol", (), name) for name in source.momenta])
@@ -116,8 +130,8 @@ class Script:
         wanted = [to_element(field, term) for term in self._positive]
         point = find_point(field, lambda at: all(at.sign(f) > 0 for f in wanted), POINTS_TRIED) or base_point(field)
         terms = [source.term, *self._positive, *(difference(a, b) for a, b, _ in source.domain)]
-        terms += [*(Term("symbol", (), name) for name in source.coordinates), *getattr(source, "constraints", ())]
-        terms += [right for _, right in getattr(source, "equations", ())]
+        terms += [*(Term("symbol", (), name) for name in source.coordinates), *source.constraints]
+        terms += [right for _, right in source.equations]
         nodes = dict.fromkeys(node for term in terms for node in term.walk() if node.head in ("symbol", "function"))
         return {node: _value(point, node) for node in nodes if node.data not in source.momenta}
 
@@ -145,7 +159,7 @@ class Script:
         flags = {"arbitrary": writer.functions, "defined": self._definitions, "special": writer.special}
         needed |= {part for part, is_needed in flags.items() if is_needed}
         code = "\n\n\n".join(part.strip("\n") for part in (*self._helpers, "def check():\n" + "\n\n".join(self._code)))
-        preamble = IMPORTS + ("\n" + ORDERED_ROOT + "\n") * ("root" in needed)
+        preamble = IMPORTS + ("\n" + ORDERED_ROOT + "\n") * ("root" in needed) + WEIERSTRASS * ("weierstrass" in needed)
         code += "\n\n" + _without_unneeded(ARITHMETIC, needed)
         writer.choose_names({*_global_names(preamble + code), *(name for name, _, _ in data), *keyword.kwlist})
         rows = writer.declarations()

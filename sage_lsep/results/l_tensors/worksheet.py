@@ -232,6 +232,20 @@ class Worksheet(Result):
         return self.tensor().webs()[:1]
 
     @exclusive
+    def is_complete(self) -> bool:
+        r"""
+        Tell whether every step was decided, and the L-tensors are proved to be all.
+
+        EXAMPLES::
+
+            sage: from sage_lsep import catalog
+            sage: catalog.henon_heiles().worksheet().is_complete()  # long time
+            True
+        """
+        known = self._snapshot(*OF_THE_SPACE, *OF_THE_MEMBER * self._goes_on()).values()
+        return not any(isinstance(value, UndecidedError) for value in known) and self.l_tensors().is_complete()
+
+    @exclusive
     def definitions(self) -> list[Expression]:
         r"""
         Return the differential equations of the auxiliary functions in the formulas.
@@ -353,6 +367,7 @@ class Worksheet(Result):
         tensor, eigenvalues, killing, integrals, brackets, webs = values
         return {
             "worksheet": {
+                "complete": self.is_complete(),
                 "equations": known["equations"] and {name: own[0] for name, own in known["equations"].items()},
                 "solving": known["solving"],
                 **(known["space"]._json() if known["space"] else {"l_tensors": None}),
