@@ -198,7 +198,7 @@ class Fractions:
             b = (args[0] - a).expand()  #: circular
             u, v = (sin(a), cos(a)) if head == sin else (cos(a), -sin(a))  #: circular
             return self(u * cos(b) + v * sin(b))  #: circular
-        if head == log and self.values(e).imag().is_zero():  # the sum of log|f| over the factors  #: log
+        if head == ln and self.values(e).imag().is_zero():  # the sum of log|f| over the factors  #: log
             num, den = self(args[0])  #: log
             powers = [*num.factor(), *QQ(num.factor().unit()).factor(), *((f, -k) for f, k in den.items())]  #: log
             for f in {self.ring(f) for f, _ in powers} - set(self.logs):  #: log

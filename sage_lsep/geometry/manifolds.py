@@ -118,15 +118,16 @@ class Cotangent:
             tensor = self.endomorphism(entries)
             found = [self.endomorphism(library.identity_matrix(self.n), "K_0")]
             for m in range(1, self.n):
-                scalar = self.chart.domain().scalar_field(self.on_chart(coefficients[m]), chart=self.chart)
-                found.append(self._tidy(scalar * found[0] + found[-1].contract(tensor), self.chart, f"K_{m}"))
+                scalar = self._with_components(
+                    self.chart.domain().tensor_field(1, 1), {(k, k): coefficients[m] for k in range(self.n)}
+                )
+                found.append(self._tidy(scalar + found[-1].contract(tensor), self.chart, f"K_{m}"))
         return found
 
     def _theta(self, entries: Any) -> Any:
         theta = self.phase_chart.domain().one_form(name="theta", latex_name=r"\theta")
-        for j in range(self.n):
-            theta[j] = self.on_chart(sum(entries[i, j] * self.p[i] for i in range(self.n)))
-        return theta
+        components = {(j,): sum(entries[i, j] * self.p[i] for i in range(self.n)) for j in range(self.n)}
+        return self._with_components(theta, components, self.phase_chart)
 
     def recursion_operator(self, entries: Any) -> Any:
         """Return ``N``: the inverse of the canonical two-form, applied to ``d theta``."""
@@ -147,9 +148,12 @@ class Cotangent:
             forms = [theta]
             for function in counted(functions, "building the forms"):
                 flow = [function.diff(p) for p in self.p] + [-function.diff(q) for q in self.q]
-                field = manifold.vector_field([self.on_chart(component) for component in flow])
-                weight = manifold.scalar_field(self.on_chart(function))
-                forms.append((field.interior_product(d_theta) - weight * d_trace).exterior_derivative())
+                components = {(k,): component for k, component in enumerate(flow)}
+                field = self._with_components(manifold.vector_field(), components, self.phase_chart)
+                # For a product with a scalar field, Sage would ask Maxima whether that is zero.
+                components = {(k,): function * d_trace[k].expr() for k in range(self.n)}
+                weighted = self._with_components(manifold.one_form(), components, self.phase_chart)
+                forms.append((field.interior_product(d_theta) - weighted).exterior_derivative())
         return forms
 
     def unknown_entries(self) -> Any:
@@ -174,10 +178,12 @@ class Cotangent:
         """Return a differential form, from its components with ascending indices."""
         return self._with_components(self.chart.domain().diff_form(degree, name=name), components)
 
-    def _with_components(self, tensor: Any, components: Mapping[tuple[int, ...], Any]) -> Any:
-        target, start = tensor.add_comp(self.chart.frame()), self.chart.manifold().start_index()
+    def _with_components(self, tensor: Any, components: Mapping[tuple[int, ...], Any], chart: Any = None) -> Any:
+        """Fill a tensor in. Unless the chart is named, Sage asks Maxima whether each component is zero."""
+        chart = self.chart if chart is None else chart
+        target, start = tensor.add_comp(chart.frame()), chart.manifold().start_index()
         for indices, value in components.items():
-            target[(*(k + start for k in indices), self.chart)] = self.on_chart(value)
+            target[(*(k + start for k in indices), chart)] = self.on_chart(value)
         return tensor
 
     def coefficient_equations(self, forms: Sequence[Any]) -> list[list[Expression]]:

@@ -11,7 +11,7 @@ from typing import Any
 from ...field.elements import Element
 from ...field.linear import Echelon, Matrix, Vector, identity, inverse, multiply, transpose
 from ...pde.odes import fundamental_matrix
-from ...pde.system import LinearSystem
+from ...pde.system import Equation, LinearSystem
 from ...runtime.control import counted, stage
 from ...runtime.errors import UndecidedError
 
@@ -29,6 +29,10 @@ def _slope(unknown: int, position: int) -> Any:
     return 0, -unknown, position
 
 
+def _length(equation: Equation) -> tuple[bool, int]:
+    return any(s.derivative for s in equation), sum(s.coefficient.size() for s in equation)
+
+
 class Prolongation:
     """``dY = A Y`` for the ``free`` unknowns. Raise ``UndecidedError`` if it does not close, or grows long."""
 
@@ -38,7 +42,7 @@ class Prolongation:
         stage("prolonging the equations")
         self._impose(
             {_slope(s.unknown, *s.derivative) if s.derivative else _value(s.unknown): s.coefficient for s in equation}
-            for equation in sorted(system.equations, key=lambda e: (any(s.derivative for s in e), len(e)))
+            for equation in sorted(system.equations, key=_length)
         )
         done, count = 0, system.size
         while done < count:

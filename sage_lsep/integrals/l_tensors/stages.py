@@ -28,7 +28,7 @@ from ...runtime.errors import TimeLimitError, UndecidedError
 from .on_model import poles
 from .prolongation import Prolongation
 
-SECONDS_FOR_DESOLVE = 15  # exact elimination that takes longer has swollen, and the ansatz needs none
+SECONDS_FOR_DESOLVE = 6  # exact elimination that takes longer has swollen, and the ansatz needs none
 
 
 @dataclass
