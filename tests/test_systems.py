@@ -206,6 +206,15 @@ def test_other_surfaces(text, domain, dimension):
     assert all(system.poisson_bracket(f, system) == 0 for f in space.generators())
 
 
+@pytest.mark.parametrize("speed", [1, 3, -3])
+def test_a_pendulum_swings_and_rotates_as_it_does_in_its_angle(speed):
+    plain_web = NaturalHamiltonian("p^2/2 - cos(q)", ["q"], ["p"]).separate().web()
+    web = NaturalHamiltonian("L = (xdot^2 + ydot^2)/2 - y, x^2 + y^2 = 1").separate().web()
+    sine, cosine = numpy.sin(0.3), numpy.cos(0.3)
+    found = web.actions({"x": sine, "y": -cosine, "p_x": speed * cosine, "p_y": speed * sine})
+    assert found == pytest.approx(plain_web.actions({"q": 0.3, "p": speed}))
+
+
 def test_an_angle_goes_on_past_the_edge_of_the_chart():
     space = NaturalHamiltonian(f"{FREE} - z, x^2 + y^2 = 1").first_integrals(2)
     assert "arctan2" in str(space) and "arcsin" not in str(space) and "piece" not in str(space)

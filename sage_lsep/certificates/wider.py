@@ -57,7 +57,6 @@ def _script(subject: str, source: Source, chart: Chart | None, definitions: Sequ
     """A script that knows the bracket, and a chart of the constraints which it checks before it uses it."""
     graph = chart.graph if chart else solved(source)
     field = chart.field if chart else on_graph(source, graph, [])[0]
-    free = [name for name in source.coordinates if name not in graph.values]
     pairs = [(x, p, number(1)) for x, p in zip(source.coordinates, source.momenta)]
     script = Script(subject, source, field, definitions)
     script.helper(PHASE_SPACE)
@@ -67,7 +66,9 @@ def _script(subject: str, source: Source, chart: Chart | None, definitions: Sequ
     script.define(
         "chart", {symbol(name): value for name, value in (chart.variables if chart else graph.values).items()}
     )
-    script.define("chart_variables", list(map(symbol, free + (chart.source if chart else source).momenta)))
+    script.define(
+        "chart_variables", list(map(symbol, graph.free(source) + (chart.source if chart else source).momenta))
+    )
     script.check("bracket, rate = phase_space()")
     return script
 

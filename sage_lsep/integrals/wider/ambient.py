@@ -15,7 +15,8 @@ from ...field.display import to_term
 from ...field.elements import Element
 from ...field.evaluation.samples import base_point
 from ...field.factoring import factors
-from ...field.kinds.angles import Arccosine, Arcsine
+from ...field.kinds.angles import Arccosine, Arcsine, PolarAngle
+from ...field.kinds.circular import Cosine, Sine
 from ...field.linear import Vector, independent, relations, sparse
 from ...field.terms import Term, number
 from ...reading.definitions import symbol
@@ -58,14 +59,21 @@ class Ambient:
         self.places = [to_element(self.field, chart.graph.values.get(x, symbol(x))) for x in chart.stated.coordinates]
         self._relations = [phase.in_variables(to_element(self.field, to_term(f)), self._q) for f in chart.equations]
         self._steps: list[Substitution] = []
-        self._roots: list[Element] = []
+        self._angles = {name: Term(PolarAngle.name, tuple(sides)) for name, *sides in chart.graph.angles}
+        for z, value in zip(self._q, self.places):
+            if z != value:
+                base_point(self.field).place(z, value)
+        self._roots = [g.element() for value in self.places for g in value.generators() if g.is_radical]
+        for name, angle in self._angles.items():
+            self._steps.append(Substitution([(self.field.symbol(name), to_element(self.field, angle))]))
+            for kind, side in zip((Sine, Cosine), angle.args):
+                (letter,) = to_element(self.field, Term(kind.name, (symbol(name),))).generators()
+                self._steps[-1].knowing(letter, to_element(self.field, side))
         for name in chart.graph.values:
             z = self.field.symbol(name)
             value = self.places[self._q.index(z)]
-            base_point(self.field).place(z, value)
-            self._roots += [self.field.element(g) for g in value.generators() if g.relation]
             value = self._without_roots(value)
-            roots = [g for g in value.generators() if g.relation and not self.field.element(g).is_constant()]
+            roots = [g for g in value.generators() if g.is_radical and not g.is_constant()]
             if roots and len(ends := value.coefficients(roots[-1])) == 2:
                 self._steps.append(Substitution([(x, x) for x in self._q]).knowing(roots[-1], (z - ends[0]) / ends[1]))
 
@@ -82,7 +90,11 @@ class Ambient:
 
     def _is_rational(self, term: Term) -> bool:
         """Whether the term is a rational function of the user's coordinates."""
-        if term.head == "symbol" or not set(term.symbols()) & set(self.chart.source.coordinates):
+        if term.head == "symbol":
+            return term.data not in self._angles
+        if term.kind.is_circular and term.args[0].data in self._angles:
+            return True
+        if not set(term.symbols()) & set(self.chart.source.coordinates):
             return True
         if term.head == "pow" and term.args[1].head == "number" and term.args[1].data.denominator > 1:
             inside = map(self.field.element, to_element(self.field, term).generators())
@@ -92,12 +104,12 @@ class Ambient:
     def function(self, term: Term) -> Term:
         """Return a formula in the chart's coordinates, with the user's in place of the roots that stand for them."""
         if not term.args or not set(term.symbols()) & set(self.chart.source.coordinates):
-            return term
+            return self._angles.get(term.data, term) if term.head == "symbol" else term
         parts = term._replace(args=tuple(map(self.function, term.args)))
         if isinstance(term.kind, Arcsine | Arccosine):  # with its other side, the angle goes on past the chart's edge
             side = power(total([number(1), negative(power(term.args[0], 2))]), Fraction(1, 2))
             sides = (parts.args[0], self.function(side))[:: 1 if isinstance(term.kind, Arcsine) else -1]
-            return Term("arctan2", sides) if self._is_rational(side) else parts
+            return Term(PolarAngle.name, sides) if self._is_rational(side) else parts
         if term.head == "mul":  # its factors stay as they are grouped
             return product(*parts.args)
         if not self._is_rational(term) or not (value := to_element(self.field, term)):

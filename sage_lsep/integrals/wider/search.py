@@ -6,7 +6,8 @@ from ...field.display import to_term
 from ...field.kinds.unknown import equations_of
 from ...field.terms import Term
 from ...reading.source import Source
-from ...reading.wider.spaces import extended_system, unused
+from ...reading.wider.constraints import unused
+from ...reading.wider.spaces import extended_system
 from ..involution import Involution
 from ..phase import Polynomial
 from ..polynomial import Integrals

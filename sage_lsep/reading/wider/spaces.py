@@ -17,12 +17,12 @@ from ...field.terms import Term, number, to_sage
 from ...geometry.phase_space import PhaseSpace
 from ...geometry.space import Space, System
 from ...runtime.errors import InputError, UndefinedError
-from ..definitions import names_in, symbol
+from ..definitions import symbol
 from ..functions import power
 from ..natural import build_system, read_term
 from ..source import Source, read_expression
 from ..tidy import product, substituted, tidied, total
-from .constraints import Graph, equations_of, on_graph, solved
+from .constraints import Graph, equations_of, on_graph, solved, unused
 
 MINUS_HALF = number(Fraction(-1, 2))
 
@@ -30,12 +30,6 @@ MINUS_HALF = number(Fraction(-1, 2))
 def frozen(source: Source) -> Source:
     """Return the system without its constraints, at one instant."""
     return source._replace(time=None, constraints=())
-
-
-def unused(name: str, source: Source) -> str:
-    """Return the name, made longer if the system has given it a meaning."""
-    taken = {*source.coordinates, *source.momenta, *(own for term in source.terms() for own in names_in(term))}
-    return unused(name[0] + name, source) if name in taken else name
 
 
 def extended_system(source: Source) -> System:
@@ -66,7 +60,7 @@ class Chart:
     """The constraints solved. ``source`` is the Hamiltonian in the free coordinates and their own momenta.
 
     With ``psi`` the rates of the constraints ``phi`` in the free motion, and ``M = {phi, psi}``, the function
-    ``H - psi M^-1 psi/2`` is blind to the momenta normal to the constraints. So those of the graph may be set to zero.
+    ``H - psi M^-1 psi/2`` is blind to the momenta normal to the constraints.
     """
 
     def __init__(self, stated: Source, graph: Graph | None = None) -> None:
@@ -77,15 +71,20 @@ class Chart:
         self.free_space = PhaseSpace.canonical(q, p, read_term(field, stated.term), time)
         self.equations = equations_of(stated, field)
         self.rates = list(map(self.free_space.rate, self.equations))
-        pairs = [(x, own) for x, own in zip(stated.coordinates, stated.momenta) if x not in self.graph.values]
-        free = [x for x, _ in pairs]
-        renamed = {own: symbol(unused(f"P_{x}", stated)) for x, own in pairs}
-        self.flat = {own: renamed.get(own, number(0)) for own in stated.momenta} | self.graph.values
+        free = self.graph.free(stated)
+        momenta = [unused(f"P_{x}", stated) for x in free]
+        slopes = [[number(int(x == name)) for x in stated.coordinates] for name in free]
+        for k, (_, *sides) in enumerate(self.graph.angles):
+            sine, cosine = (read_term(field, side) for side in sides)
+            slopes[k] = [to_term(cosine * sine.diff(x) - sine * cosine.diff(x)) for x in q]
+        # The user's momenta up to a normal part, and the dependent coordinates.
+        pulled = (total(map(product, column, map(symbol, momenta))) for column in zip(*slopes))
+        self.flat = {p: substituted(f, self.graph.values) for p, f in zip(stated.momenta, pulled)} | self.graph.values
         solution = ", ".join(f"{name} = {to_sage(value)}" for name, value in self.graph.values.items())
         self.source = stated._replace(
             term=substituted(self.projected, self.flat),
             coordinates=free,
-            momenta=[name.data for name in renamed.values()],
+            momenta=momenta,
             domain=self.graph.domain,
             origin=f"H is the motion on the constraints, in the chart {solution}.",
             definitions=(),
@@ -155,7 +154,7 @@ class Chart:
         That is so where a root in them, or in their derivatives, is the absolute value of one of the chart's own.
         """
         held, values = set(self.stated.coordinates), [to_element(self.field, f) for f in self.graph.values.values()]
-        own = {g for f in values for g in [g for g in f.generators() if g.relation][-1:]}
+        own = {g for f in values for g in [g for g in f.generators() if g.is_radical][-1:]}
         nodes = [node for term in (self.stated.term, *formulas) for node in term.walk() if held & set(node.symbols())]
         slopes = [f for node in nodes if node.kind.is_angle for f in partials(node) if f]
         nodes += [node for f in slopes for node in f.walk()]

@@ -217,7 +217,7 @@ class ConstrainedWeb(OnConstraints):
         level = None if self._energy is None else equation(hamiltonian_name(source), self._energy)
         count = inner._decided(count="free_constants")["count"]
         remarks = [line(f"This is one web of a family with {count} free constant{'s' * (count != 1)}.", indent=1)]
-        own = [relation.left for relation in book.coordinates if book.is_in_given_chart()]
+        own = [relation.left for relation in book.coordinates if inner._book[0].is_in_given_chart()]
         title = line(words("Separable in ", PARAGRAPH + "The equation separates in "), *listed(own), ".")
         return [title if own else inner._title(), *textbook_lines(book, level, remarks * bool(count))]
 
