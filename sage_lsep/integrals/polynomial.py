@@ -89,6 +89,7 @@ class Integrals:
         self.conservation, self.system, self.field = conservation, conservation.system, conservation.field
         self.coordinates, self.n = self.system.space.coordinates, conservation.n
         self.generators: list[Generator] = []
+        self.hints: Vector = []  # further functions for the ansatz, such as the typed terms of the potential
         constants = conservation.equations([unit(self.n)]) if conservation.energy is None else None
         self.levels = [Level({conservation.grade(unit(self.n)): Part(constants, 0, [()], 1)} if constants else {})]
         self.pending: dict[Exponents, int | None] = {}  # the bounds so far, by class, at the degree in progress
@@ -170,7 +171,7 @@ class Integrals:
             polynomials = [self._normal(self.expand(word), degree) for word in kept]
             return [[f.get(e, self.field.zero) for e in monomials] for f in polynomials]
 
-        system = conservation.equations(monomials)
+        system = conservation.equations(monomials, self.hints)
         if not system.variables or len(kept) == self._inherited_bound(degree, monomials):
             return Part(system, degree, kept, len(kept))
         # The products of an integral that was not found are missing too, so a long search cannot meet the bound.

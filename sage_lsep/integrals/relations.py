@@ -104,10 +104,10 @@ class Relations:
     def _jacobian_rank(self, relations: Sequence[dict[Word, int]], point: ModularPoint) -> int:
         """The rank at the values that the generators take at one point of the phase space."""
         batch = Batch(self.products.coordinates, [point], 1, 0)
-        point = [int(batch.values(f)[0]) for f in self.products.generators]
+        values = [int(batch.values(f)[0]) for f in self.products.generators]
         rows: list[list[Any]] = [[0] * self.count for _ in relations]
         for row, relation in zip(rows, relations):
             for word, c in relation.items():
                 for i, k in enumerate(word):
-                    row[k] = (row[k] + c * math.prod(point[j] for j in word[:i] + word[i + 1 :])) % point.numbers.prime
+                    row[k] = (row[k] + c * math.prod(values[j] for j in word[:i] + word[i + 1 :])) % point.numbers.prime
         return len(point.numbers.pivots(point.numbers.array(rows)))

@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy
 
-from ..field.elements import Element
+from ..field.convert import to_element
+from ..field.elements import Element, Field
 from ..field.evaluation.independence import modular_points, neighbours
 from ..field.evaluation.points import SamplePoint
 from ..field.linear import Vector, coordinates_in
+from ..field.terms import Term
+from ..reading.source import Source
 from ..runtime.control import checkpoint
 from .phase import Polynomial
 
@@ -19,6 +22,17 @@ Word = tuple[int, ...]  # the positions of the terms in a product, ascending
 MOST_CANDIDATES = 500  # each costs a value of every coefficient
 MOST_FACTORS = 3  # an integral of degree six needs so many terms of the potential
 HIGHEST_DEGREE = 4  # in the coordinates, of the factor beside a product
+
+
+def potential_terms(field: Field, source: Source) -> dict[Term, Element]:
+    """Return the typed terms without momenta, each without its constant factors. Polynomials are left out."""
+    variables, found = {*source.coordinates, *source.momenta}, {}
+    for term in source.term.summands():
+        own = [f for f in (term.args if term.head == "mul" else [term]) if variables & set(f.symbols())]
+        if own and not set(term.symbols()) & set(source.momenta):
+            value = to_element(field, typed := own[0] if len(own) == 1 else Term("mul", tuple(own)))
+            found |= {typed: value} if value.unexpanded()[1] or not value.is_rational_function() else {}
+    return found
 
 
 def _shapes(terms: int, coordinates: int) -> list[tuple[int, int]]:

@@ -25,7 +25,7 @@ from ..runtime.errors import InputError, UndecidedError
 from .ansatz import LARGEST_FAMILY, Ansatz, Family, Product, ProductSeries, simplest_first, times
 from .jets import Jets
 from .prolongation import Prolongation
-from .series import LineExpansion
+from .strips import LineExpansion
 
 SIZES = (12, 40, 150, 500)  # of the numerators that are tried on a line, in monomials
 LONGEST_WITH_ARBITRARY_FUNCTIONS = 40  # each order of such a series adds a generator to the field
@@ -43,6 +43,9 @@ class _Numerators(NamedTuple):
     tests: Any
 
 
+_Fitted = tuple[Any, _Numerators, Product]  # a space of solutions, with their numerators and their denominator
+
+
 class _Line:
     """The solutions on the line through the sample point along one variable."""
 
@@ -51,7 +54,8 @@ class _Line:
     def __init__(self, prolongation: Prolongation, ansatz: Ansatz, position: int) -> None:
         self.prolongation, self.ansatz, self.position, jets = prolongation, ansatz, position, prolongation.jets
         self.jets, self.numbers, self.x = jets, prolongation.numbers, jets.system.variables[position]
-        self.series = ProductSeries(ansatz, LineExpansion(jets.point, [self.x]))
+        self._expansion = LineExpansion(jets.point, [self.x])
+        self.series = ProductSeries(ansatz, self._expansion)
         self.letters = [k for k in ansatz.letters if ansatz.factors[k].depends_on(self.x)]
         self._numerators: dict[int, _Numerators] = {}
 
@@ -77,16 +81,16 @@ class _Line:
                 if (not monomial or k >= monomial[-1][0]) and dict(monomial).get(k, 0) < caps[k]:
                     heapq.heappush(queue, (cost + costs[k], times(monomial, ((k, 1),))))
 
-    @cached_property
-    def denominators(self) -> Family:
-        """Powers of the hints' denominators, and of products of the shortest poles."""
-        ansatz = self.ansatz
-        poles = sorted(self.own(tuple((k, 1) for k in ansatz.poles)), key=lambda pair: ansatz.factors[pair[0]].size())
-        given = [tuple((k, -e) for k, e in self.own(d)) for d in ansatz.denominators]
+    def denominators(self, settled: set[int]) -> Family:
+        """Return powers of the hints' denominators and of products of the shortest poles, without ``settled`` ones."""
+        ansatz, sizes = self.ansatz, {k: self.ansatz.factors[k].size() for k in self.ansatz.poles if k not in settled}
+        poles = self.own(tuple((k, 1) for k in sorted(sizes, key=sizes.__getitem__)))
+        given = [tuple((k, -e) for k, e in self.own(d) if k in sizes) for d in ansatz.denominators]
         deepest = [(k, max([1, *(dict(d).get(k, 0) for d in given)])) for k, _ in poles]
         bases = [*given, *((pair,) for pair in poles)]
         bases += [tuple(pairs[:count]) for pairs in (poles, deepest) for count in range(len(poles) + 1)]
-        return simplest_first({times(*[base] * power) for base in bases for power in range(ansatz.system.depth + 2)})
+        options = {times(*[base] * power) for base in bases for power in range(ansatz.system.depth + 2)}
+        return sorted(options, key=lambda d: (sum(sizes[k] * e for k, e in d), d))
 
     def numerators(self, size: int, operations: int) -> _Numerators | None:
         """Return the first monomials, unless there are no new ones or their series cost too much."""
@@ -100,7 +104,7 @@ class _Line:
                 return None
             stage(f"reading the solutions along a coordinate line (order {length})")
             table = self.series(monomials, length - 1)
-            values = self.prolongation.along(self.position, self.series.expansion, length).reshape(length, -1)
+            values = self.prolongation.along(self.position, self._expansion, length).reshape(length, -1)
             shifts = numpy.add.outer(numpy.arange(length), numpy.arange(length))
             padded = numpy.hstack([numbers.kernel(table.T).T[-margin:], numbers.zeros(margin, length)])
             tests = numpy.concatenate([numbers.product(values.T, row[shifts]) for row in padded])
@@ -117,7 +121,7 @@ class _Line:
 
     def support(self, numerators: _Numerators, multiplier: Product, space: Any) -> Family:
         """Return the monomials that occur. Where monomials agree on this line, all that could stand for them do."""
-        numbers, (length, count), expansion = self.numbers, numerators.table.shape, self.series.expansion
+        numbers, (length, count), expansion = self.numbers, numerators.table.shape, self._expansion
         values = self.prolongation.along(self.position, expansion, length).reshape(-1, len(space))
         factor = self.series.of(self.own(multiplier), length - 1)
         columns = numbers.product(values, space).reshape(length, -1).T
@@ -173,32 +177,31 @@ class Lines:
                 yield family
 
     def _family(self, root: Product, size: int) -> Family:
-        space, fits = self.jets.numbers.identity(self.jets.dimension), []
+        """The order of a pole is settled on the first line that meets it."""
+        space, fits, multiplier, settled = self.jets.numbers.identity(self.jets.dimension), [], root, set[int]()
         for line in self._lines:
-            if (found := self._best_fit(line, root, space, size)) is None:
+            if (found := self._best_fit(line, multiplier, line.denominators(settled), space, size)) is None:
                 return []
-            space = found[0]
-            fits.append((line, *found[1:]))
-        orders: dict[int, int] = {}
-        for line, numerators, denominator in fits:
-            orders |= {k: max(e, orders.get(k, 0)) for k, e in self._least(line, numerators, root, denominator, space)}
-        multiplier = times(root, tuple(orders.items()))
+            space, numerators, denominator = found
+            multiplier = times(multiplier, self._least(line, numerators, multiplier, denominator, space))
+            settled |= {k for k in self.ansatz.poles if self.ansatz.factors[k].depends_on(line.x)}
+            fits.append((line, numerators))
         family: Family = [()]
         seen: set[int] = set()
-        for line, numerators, _ in fits:
+        for line, numerators in fits:
             family = _joined(family, line.support(numerators, multiplier, space), seen & set(line.letters))
             seen |= set(line.letters)
             if len(family) > LARGEST_FAMILY:
                 return []
         return simplest_first(times(f, tuple((k, -e) for k, e in multiplier)) for f in family)
 
-    def _best_fit(self, line: _Line, root: Product, space: Any, size: int) -> tuple[Any, _Numerators, Product] | None:
+    def _best_fit(self, line: _Line, factor: Product, denominators: Family, space: Any, size: int) -> _Fitted | None:
         """The part of ``space`` with the most missing solutions that one denominator serves."""
         best, most, wanted = None, (0, space.shape[1]), len(self._new(space))
         growing = (line.numerators(own, size * OPERATIONS_BY_SIZE) for own in SIZES if own <= size)
         for numerators in filter(None, growing):
-            multipliers = [times(root, d) for d in line.denominators]
-            for denominator, part in zip(line.denominators, line.fitting(numerators, multipliers, space)):
+            multipliers = [times(factor, d) for d in denominators]
+            for denominator, part in zip(denominators, line.fitting(numerators, multipliers, space)):
                 # Of equally many, the largest part is best: on a line, a pole can cancel against a known solution.
                 may_be_better = part.shape[1] > (most[1] if most[0] == wanted else most[0])
                 if may_be_better and (counts := (len(self._new(part)), part.shape[1])) > most:
@@ -209,13 +212,15 @@ class Lines:
                 break
         return best
 
-    def _least(self, line: _Line, numerators: _Numerators, root: Product, denominator: Product, space: Any) -> Product:
+    def _least(
+        self, line: _Line, numerators: _Numerators, factor: Product, denominator: Product, space: Any
+    ) -> Product:
         """Lower the order of each pole for as long as all of ``space`` fits."""
-        for k, order in denominator:
-            lower = [times(denominator, ((k, -step),)) for step in range(1, order + 1)]
-            for trial, part in zip(lower, line.fitting(numerators, [times(root, d) for d in lower], space)):
-                denominator = trial if part.shape == space.shape else denominator
-        return denominator
+        for k, order in below:
+            lower = [times(below, ((k, -step),)) for step in range(1, order + 1)]
+            for trial, part in zip(lower, line.fitting(numerators, [times(factor, d) for d in lower], space)):
+                below = trial if part.shape == space.shape else below
+        return below
 
 
 def _joined(first: Family, second: Family, shared: set[int]) -> Family:

@@ -1,21 +1,19 @@
 """The prolonged equations as ordinary ones along a coordinate line. They give long series in one variable cheaply."""
 
 import itertools
-import math
 from functools import cached_property
 from typing import Any
 
 import numpy
 
-from ..field.elements import Element
 from ..field.evaluation.numbers import Residues
 from ..runtime.control import checkpoint
 from .jets import Jets
-from .series import Expansion, factorial, splits
+from .series import factorial, splits
+from .strips import LineExpansion, StripExpansion
 from .system import Derivative, Equation
 
 LARGEST_SYMBOL = 1200  # in derivatives of the top order; it is inverted as a dense matrix
-TERM_OPERATIONS = 600  # what one term of an exact derivative costs, in products of residues
 
 
 class Prolongation:
@@ -28,19 +26,13 @@ class Prolongation:
         assert jets.fixed_order is not None and isinstance(jets.numbers, Residues)
         self.jets, self.numbers, self.system, self.order = jets, jets.numbers, jets.system, jets.fixed_order
         self._low, self._all = (jets.monomials.up_to(k) * self.system.size for k in (self.order - 1, self.order))
-        self._derivatives: dict[tuple[int, Derivative], Element] = {}
+        self._strips: dict[int, StripExpansion] = {}
         self._known: dict[int, Any] = {}
 
     def _column(self, unknown: int, derivative: Derivative) -> int:
         monomials, order = self.jets.monomials, len(derivative)
         position = monomials.up_to(order - 1) + monomials.positions(order)[tuple(sorted(derivative))]
         return position * self.system.size + unknown
-
-    def _derivative(self, coefficient: Element, derivative: Derivative) -> Element:
-        if derivative and (id(coefficient), derivative) not in self._derivatives:
-            lower = self._derivative(coefficient, derivative[:-1])
-            self._derivatives[id(coefficient), derivative] = lower.diff(self.system.variables[derivative[-1]])
-        return self._derivatives[id(coefficient), derivative] if derivative else coefficient
 
     @cached_property
     def _chosen(self) -> tuple[list[tuple[Equation, Derivative]], Any]:
@@ -59,36 +51,49 @@ class Prolongation:
         return [options[k] for k in rows], numbers.inverse_matrix(symbol[rows])
 
     @cached_property
-    def _entries(self) -> tuple[list[Element], Any, Any]:
-        """The coefficients; their pairs with a derivative of an unknown; and the row, pair and weight of each term."""
-        functions: dict[int, tuple[int, Element]] = {}
+    def _entries(self) -> tuple[list[tuple[int, Derivative]], Any, Any]:
+        """The derivatives of coefficients, their pairs with those of unknowns, and each term's row, pair and weight."""
+        system, terms = self.system, []
+        index = {id(c): k for k, c in enumerate(system.coefficients)}
+        held = [{k for k in system.active if c.depends_on(system.variables[k])} for c in system.coefficients]
+        functions: dict[tuple[int, Derivative], int] = {}
         pairs: dict[tuple[int, int], int] = {}
-        terms = []
         for row, (equation, monomial) in enumerate(self._chosen[0]):
             checkpoint()
             for s, (own, other) in itertools.product(equation, splits(monomial)):
-                if f := self._derivative(s.coefficient, own):
-                    function = functions.setdefault(id(f), (len(functions), f))[0]
+                if held[index[id(s.coefficient)]].issuperset(own):
+                    function = functions.setdefault((index[id(s.coefficient)], own), len(functions))
                     pair = pairs.setdefault((function, self._column(s.unknown, s.derivative + other)), len(pairs))
                     terms.append((row, pair, s.weight * factorial(monomial) // (factorial(own) * factorial(other))))
-        return [f for _, f in functions.values()], numpy.array(list(pairs)).T, numpy.array(terms).T
+        return list(functions), numpy.array(list(pairs)).T, numpy.array(terms).T
 
     def is_within(self, operations: int, length: int) -> bool:
         """Tell whether series of this length on all lines cost at most so many operations."""
         lines, top = len(self.system.active), self._all - self._low
-        # The first derivatives are each about four times as long as the one before. Later ones grow more slowly.
-        terms = sum(c.size() for c in self.system.coefficients) * 4 ** min(self.order - 1, 2)
-        if top > LARGEST_SYMBOL or terms * math.comb(lines + self.order - 1, lines) * TERM_OPERATIONS > operations:
+        if top > LARGEST_SYMBOL:
             return False
         convolutions = self._entries[1].shape[1] * self.jets.dimension * length / 2
         return (convolutions + top**2) * length * lines <= operations
 
-    def along(self, position: int, expansion: Expansion, length: int) -> Any:
+    def _coefficients(self, position: int, line: LineExpansion, length: int) -> Any:
+        """The series on a line of the derivatives of the coefficients."""
+        system, functions = self.system, self._entries[0]
+        others, depth = [k for k in system.active if k != position], max(len(own) for _, own in functions)
+        if position not in self._strips:
+            self._strips[position] = StripExpansion(line, [system.variables[k] for k in others], depth)
+        strip, rows = self._strips[position], []
+        series = {k: strip(system.coefficients[k], length + depth - 1) for k in dict(functions)}
+        for k, own in functions:
+            across = tuple(others.index(j) for j in own if j != position)
+            rows.append(strip.derivative(series[k], own.count(position), across, length))
+        return numpy.array(rows)
+
+    def along(self, position: int, line: LineExpansion, length: int) -> Any:
         """Return the Taylor coefficients along one variable, by power, unknown and solution."""
         if len(self._known.get(position, ())) < length:
             numbers, jets, size, low = self.numbers, self.jets, self.system.size, self._low
-            functions, (function_of, column_of), (rows, pairs, weights) = self._entries
-            series = numpy.array([expansion(f, length - 1) for f in functions])[function_of]
+            _, (function_of, column_of), (rows, pairs, weights) = self._entries
+            series = self._coefficients(position, line, length)[function_of]
             monomials = (m for order in range(self.order) for m in jets.monomials.of_degree(order))
             raised = [self._column(unknown, (*m, position)) for m in monomials for unknown in range(size)]
             values = numbers.zeros(self._all, jets.dimension, length + 1)

@@ -1,5 +1,6 @@
 """Taylor series of functions at a point, as arrays of coefficients in graded order."""
 
+import bisect
 import functools
 import itertools
 import math
@@ -16,6 +17,7 @@ from ..runtime.control import checkpoint
 from .system import Derivative
 
 Powers = tuple[tuple[int, int], ...]  # indices of generators, each with its exponent
+LONGEST_UNGROUPED = 60  # in monomials; the series of a shorter sum is quick as it stands
 
 
 class Monomials:
@@ -87,10 +89,24 @@ def splits(monomial: Derivative) -> list[tuple[Derivative, Derivative]]:
 
 @dataclass
 class _Polynomial:
-    """The value of the coefficient of each monomial in the generators that vary, and the series of the reciprocal."""
+    """A sum of ``groups``: each is a monomial times a combination of others, given by these and their weights."""
 
-    weights: dict[Powers, Any]
+    groups: list[tuple[Powers, list[Powers], Any]]
     reciprocal: Any = None
+
+
+def _grouped(monomials: Sequence[Powers]) -> dict[Powers, list[Powers]]:
+    """Take the powers of the later generators out of a long sum. That leaves few products of series to take."""
+    indices = sorted({index for monomial in monomials for index, _ in monomial})
+    options = []
+    for cut in [math.inf, *(indices[1:] if len(monomials) > LONGEST_UNGROUPED else ())]:
+        groups: dict[Powers, list[Powers]] = {}
+        for monomial in monomials:
+            length = bisect.bisect_left(monomial, (cut,))
+            groups.setdefault(monomial[length:], []).append(monomial[:length])
+        options.append(groups)
+    # The products inside the groups are kept, and several polynomials share them.
+    return min(options, key=lambda groups: 4 * len(groups) + len(set(itertools.chain(*groups.values()))))
 
 
 class Expansion:
@@ -162,11 +178,11 @@ class Expansion:
         """A hash costs as much as a short series, so it is taken once for each object."""
         if id(polynomial) not in self._by_identity:
             key = polynomial.parent().ngens(), polynomial
-            known = self._by_value.get(key) or self._by_value.setdefault(key, _Polynomial(self._weights(polynomial)))
+            known = self._by_value.get(key) or self._by_value.setdefault(key, self._with_values(polynomial))
             self._by_identity[id(polynomial)] = polynomial, known
         return self._by_identity[id(polynomial)][1]
 
-    def _weights(self, polynomial: Any) -> dict[Powers, Any]:
+    def _with_values(self, polynomial: Any) -> _Polynomial:
         numbers, field, weights = self.numbers, self.point.field, dict[Powers, Any]()
         varying = {g.index for g in varying_generators(field, self._support)}
         for coefficient, powers in terms_of(polynomial, field):
@@ -174,13 +190,17 @@ class Expansion:
             for index in (index for index, exponent in powers if index not in varying for _ in range(exponent)):
                 weight = numbers.reduced(weight * self.point.generator(field.generators[index]))
             weights[key] = numbers.reduced(weights[key] + weight) if key in weights else weight
-        return {key: numbers.array([weight]) for key, weight in weights.items()}
+        groups = _grouped(list(weights)).items()
+        return _Polynomial([(last, own, numbers.array([weights[m + last] for m in own])) for last, own in groups])
 
     def _polynomial(self, polynomial: Any, order: int) -> Any:
-        total = self._constant(self.numbers.zero, order)
-        for powers, weight in self._prepared(polynomial).weights.items():
-            total = total + self.numbers.reduced(self.power(powers, order) * weight)
-        return self.numbers.reduced(total)
+        numbers, total = self.numbers, self._constant(self.numbers.zero, order)
+        for last, monomials, weights in self._prepared(polynomial).groups:
+            powers = numpy.array([self.power(monomial, order) for monomial in monomials])
+            spread = numpy.expand_dims(weights, tuple(range(1, 1 + powers.ndim - weights.ndim)))
+            part = numbers.reduced(numbers.reduced(spread * powers).sum(axis=0))
+            total = total + (self.multiply(part, self.power(last, order), order) if last else part)
+        return numbers.reduced(total)
 
     def _extended(self, known: Any, order: int, next_degree: Callable[[Any, int, int], Any]) -> Any:
         """Add one degree after another. ``next_degree`` gets the padded series, the degree, and where that starts."""
@@ -220,14 +240,3 @@ class Expansion:
         for divisor in (divisor for divisor, exponent in divisors for _ in range(exponent)):
             series = self.multiply(series, self._reciprocal(divisor, order), order)
         return series
-
-
-class LineExpansion(Expansion):
-    """Long series modulo a prime in one variable, where a product is a convolution."""
-
-    def _known_order(self, series: Any) -> int:
-        return len(series) - 1
-
-    def multiply(self, left: Any, right: Any, order: int, start: int = 0) -> Any:
-        padded = numpy.concatenate([self.numbers.zeros(order - start), left[: order + 1]])
-        return self.numbers.reduced(numpy.convolve(padded, right[: order + 1], "valid"))

@@ -11,7 +11,8 @@ from ..field.linear import Matrix, Vector, independent_over_constants, pull, rel
 from ..runtime.control import checkpoint
 from .system import LinearSystem
 
-HIGHEST_DEGREE = 8
+HIGHEST_DEGREE = 8  # reached only by a single letter
+LONGEST_COEFFICIENT = 60  # beyond this size the exact residuals cost more than series
 
 
 def _candidates(data: Sequence[Element], coordinates: Vector, most: int) -> Iterator[Vector]:
@@ -41,6 +42,8 @@ def _candidates(data: Sequence[Element], coordinates: Vector, most: int) -> Iter
 def short_solutions(system: LinearSystem, wanted: int, most: int) -> Matrix:
     """Return up to ``wanted`` independent solutions that combine at most ``most`` functions."""
     best: Matrix = []
+    if any(c.size() > LONGEST_COEFFICIENT for c in system.coefficients):
+        return best
     for functions in _candidates(system.hints, system.variables, most):
         trials = [[functions[k]] for k in independent_over_constants([[f] for f in functions], system.varying())]
         residuals = []

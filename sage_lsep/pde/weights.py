@@ -26,7 +26,8 @@ from .series import Expansion, factorial
 from .system import Derivative, LinearSystem
 
 Terms = Sequence[tuple[int, Product]]  # each is an unknown and a function
-MOST_TERMS_TO_ELIMINATE = 30
+MOST_TERMS_TO_ELIMINATE = 30  # the elimination grows with their cube
+LONGEST_FUNCTION = 30  # the exact derivatives of a longer one cost more than all its values
 LONGEST_ROW = 400  # in terms over the common denominator; beyond it, values are the quicker way
 MOST_MONOMIALS = 130  # in the constants; each costs two evaluations of all equations
 COMBINATIONS = 6  # of the equations at each place; more would save few places
@@ -39,7 +40,7 @@ def exact_solution(ansatz: Ansatz, terms: Terms) -> Vector | None:
     system, functions = ansatz.system, [(unknown, ansatz.element(product)) for unknown, product in terms]
 
     def proposals() -> Iterator[Vector | None]:
-        if len(terms) <= MOST_TERMS_TO_ELIMINATE:
+        if len(terms) <= MOST_TERMS_TO_ELIMINATE and all(f.size() <= LONGEST_FUNCTION for _, f in functions):
             yield _by_elimination(system, functions, LONGEST_ROW)
         yield from _Interpolation(ansatz, terms).lifts()
         yield _by_elimination(system, functions, math.inf)

@@ -12,7 +12,7 @@ from ..field.terms import Term, number
 from ..geometry.space import System
 from ..integrals import phase
 from ..integrals.phase import Polynomial
-from ..integrals.typed_terms import in_terms
+from ..integrals.typed_terms import in_terms, potential_terms
 from ..reading.source import Source
 from .decimals import with_decimals
 from .formula import Relation, equation, power, product, quotient, summands, symbol, text, total
@@ -27,7 +27,7 @@ LARGEST_WEIGHT = 24
 MOST_POLES = 7
 MOST_TERMS_FOR_A_FRAME = 16
 SHORTEST_IN_FRAME = 40
-FEWEST_TYPED_TERMS = 3  # with poles; fewer have a short common denominator
+FEWEST_TYPED_TERMS = 3  # fewer have a short common denominator
 SHORT_COEFFICIENT = 25  # such a one is written well as it stands
 
 
@@ -284,27 +284,24 @@ def by_poles(system: System, term: Term) -> Element | Vector:
 
 
 def in_typed_terms(system: System, source: Source, polynomial: Polynomial) -> Term | None:
-    """Return an integral as a sum over products of the typed terms of the potential, if it has many of their poles."""
-    field, variables = system.space.field, {*source.coordinates, *source.momenta}
+    """Return an integral as a sum over products of the typed terms of the potential, if that is its shortest form."""
     if not system.potential or all(c.size() < SHORT_COEFFICIENT for c in polynomial.values()):
         return None
-    terms: dict[Term, Element] = {}
-    for term in source.term.summands():
-        own = product(f for f in (term.args if term.head == "mul" else [term]) if variables & set(f.symbols()))
-        if own.symbols() and not set(own.symbols()) & set(source.momenta):
-            terms[own] = to_element(field, own)
-    # The monomials in the coordinates are tried anyway.
-    terms = {term: f for term, f in terms.items() if not f.is_rational_function() or f.unexpanded()[1]}
-    if sum(bool(f.unexpanded()[1]) for f in terms.values()) < FEWEST_TYPED_TERMS:
+    terms = potential_terms(system.space.field, source)
+    if len(terms) < FEWEST_TYPED_TERMS:
         return None
     if (parts := in_terms(polynomial, list(terms.values()), system.space.coordinates)) is None:
         return None
-    writer, typed = Writer(system, source), list(terms)
+    writer, typed = Writer(system, source), [product([term]) for term in terms]
     summed = []
     for word in sorted(parts, key=lambda word: (len(word), word)):
         powers = [power(typed[k], word.count(k)) for k in dict.fromkeys(word)]
         summed.append(weighted(writer(phase.to_element(system, parts[word])), powers))
-    return writer.arranged(summed)
+    whole = writer.arranged(summed)
+    if sum(c.size() for c in polynomial.values()) > MOST_TERMS_IN_ROTATIONS:
+        return whole
+    usual = IntegralWriter(system, source).integral(phase.to_element(system, polynomial))
+    return whole if length(whole) < length(usual) else None
 
 
 def definition_lines(system: System, source: Source, equations: Sequence[tuple[Term, Term]]) -> list[Line]:

@@ -11,6 +11,7 @@ from ...field.display import to_expression
 from ...field.kinds.unknown import equations_of
 from ...field.terms import sage_symbol, to_sage
 from ...integrals.polynomial import Integrals, Level, Word
+from ...integrals.typed_terms import potential_terms
 from ...printing.integrals import definition_lines, in_typed_terms, integral_lines
 from ...printing.report import Line
 from ...runtime.control import cut_short, exclusive, out_of_time, time_limit
@@ -55,6 +56,8 @@ class PolynomialSpace(Result):
         result = cls(context, degree, invariant, degree, "")
         try:
             with time_limit(timeout):
+                if search.system.potential:
+                    search.hints = list(potential_terms(search.field, context.source).values())
                 search.up_to(degree)
                 result._integrals = search
                 if timeout is not None:
