@@ -22,6 +22,8 @@ MOST_VALUES = 6_000_000  # of all series together: about 50 MB
 MOST_FAILED_LIFTS = 4  # a fit that is no solution is an accident of the point, and more of them are no accident
 # Each round allows an order of series for the sparse families, and then a size of numerators on the lines.
 ROUNDS = ((4, 0), (7, SIZES[1]), (10, 0), (13, SIZES[2]), (16, SIZES[3]), (23, 0))
+SHORT_ROUNDS = 2  # they take a fraction of a second, and find nearly all closed forms
+MOST_POINTS = 8  # a new one is needed for each root that has no value at the last
 PRODUCTS_BY_SIZE = 10_000  # of coefficients, times the square of that size; a second does about 100 million
 LATE_ORDERS = 8  # a bound may drop late, and short families ask for few orders
 
@@ -48,6 +50,7 @@ class Fit:
         self._series, self._whole = ProductSeries(self.ansatz, jets.expansion), Expansion(point, self.system.variables)
         self._chains = list(map(_Chain, self.ansatz.chains()))
         self._known_jets: list[Any] = []
+        self._space = self.numbers.zeros(0, 0)
         self._modes: tuple[int, list[Modes]] = (-1, [])
         self._lines: dict[int, Lines] = {}  # by the bound, since a lower one has another basis
         self._failures = self._rounds = 0
@@ -82,7 +85,7 @@ class Fit:
         while not self.is_done and bound != self.jets.dimension and self.system.active:
             bound = self.jets.dimension
             if bound not in self._lines:
-                self._lines = {bound: Lines(self.jets, self.ansatz, self._new)}
+                self._lines = {bound: Lines(self.jets, self.ansatz, self._known_space)}
             if with_logarithms:
                 self._lines[bound].add_logarithms()
             for family in self._lines[bound].families(size):
@@ -159,18 +162,24 @@ class Fit:
             rank = len(pivots)
             conditions = numpy.concatenate([conditions, *(numbers.product(conditions, mode.action) for mode in modes)])
 
-    def _new(self, space: Any) -> list[int]:
-        """The positions of the columns that are independent of the known solutions and of those before them."""
-        jets, numbers = self.jets, self.numbers
+    def _known_space(self) -> Any:
+        """The known solutions, as combinations of the series."""
+        jets, numbers, low = self.jets, self.numbers, low_jets(self.jets)
         assert jets.fixed_order is not None
-        if not space.shape[1]:
-            return []
         factorials = numpy.concatenate([jets.factorials(k, False) for k in range(jets.fixed_order)])
         for section in self.known[len(self._known_jets) :]:
             taylor = numpy.array([self._whole(f, jets.fixed_order - 1) for f in section])
             self._known_jets.append(numbers.reduced(taylor * factorials).T.reshape(-1, 1))
-        together = numpy.hstack([*self._known_jets, numbers.product(low_jets(jets), space)])
-        return [k - len(self.known) for k in numbers.pivots(together) if k >= len(self.known)]
+        if self._space.shape != (jets.dimension, len(self.known)):
+            if (space := numbers.solve(low, numpy.hstack([low[:, :0], *self._known_jets]))) is None:
+                raise ZeroDivisionError("the series miss a known solution, so the sample point is singular")
+            self._space = space
+        return self._space
+
+    def _new(self, space: Any) -> list[int]:
+        """The positions of the columns that are independent of the known solutions and of those before them."""
+        pivots = self.numbers.pivots(numpy.hstack([self._known_space(), space])) if space.shape[1] else []
+        return [k - len(self.known) for k in pivots if k >= len(self.known)]
 
     def _lift(self, family: Family, space: Any, coefficients: Any, modes: Sequence[Modes]) -> None:
         """Turn the new solutions in ``space`` into exact ones."""

@@ -8,7 +8,7 @@ interpolation. Nothing here is a proof: the ansatz is fitted and verified afterw
 
 import heapq
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -32,7 +32,6 @@ LONGEST_WITH_ARBITRARY_FUNCTIONS = 40  # each order of such a series adds a gene
 OPERATIONS_BY_SIZE = 3_000_000  # allowed for the series on the lines; a second does about 300 million
 MOST_ROOTS = 16  # all products of four poles, or the single ones and the shortest pairs of more
 MOST_LOGARITHMS = 4  # each multiplies the monomials
-New = Callable[[Any], Sequence[int]]  # the columns of a space of solutions that are not known yet
 
 
 class _Numerators(NamedTuple):
@@ -111,13 +110,12 @@ class _Line:
             self._numerators[size] = _Numerators(monomials, table, tests)
         return self._numerators[size]
 
-    def fitting(self, numerators: _Numerators, multipliers: Family, space: Any) -> Iterator[Any]:
-        """Yield for each multiplier the solutions in ``space`` that it turns into sums of the monomials."""
+    def misfits(self, numerators: _Numerators, multipliers: Family, space: Any) -> Any:
+        """Return for each multiplier a matrix whose kernel it turns, within ``space``, into sums of the monomials."""
+        checkpoint()
         numbers, series = self.numbers, self.series([self.own(f) for f in multipliers], len(numerators.table) - 1)
-        for misfit in numbers.product(numerators.tests, series).T:
-            checkpoint()
-            conditions = numbers.product(misfit.reshape(-1, len(space)), space)
-            yield numbers.product(space, numbers.kernel(conditions))
+        rows = numbers.product(numerators.tests, series).T.reshape(-1, len(space))
+        return numbers.product(rows, space).reshape(len(multipliers), len(rows) // len(multipliers), space.shape[1])
 
     def support(self, numerators: _Numerators, multiplier: Product, space: Any) -> Family:
         """Return the monomials that occur. Where monomials agree on this line, all that could stand for them do."""
@@ -135,10 +133,10 @@ class _Line:
 
 
 class Lines:
-    """The coordinate lines of the variables that the coefficients hold."""
+    """The coordinate lines of the variables that the coefficients hold. ``known`` gives the known solutions."""
 
-    def __init__(self, jets: Jets, ansatz: Ansatz, new: New) -> None:
-        self.jets, self.ansatz, self._new = jets, ansatz, new
+    def __init__(self, jets: Jets, ansatz: Ansatz, known: Callable[[], Any]) -> None:
+        self.jets, self.ansatz, self._known = jets, ansatz, known
         ansatz.add_hidden_poles()
         self._prolongation = Prolongation(jets)
         self._lines = self._all_lines()
@@ -197,30 +195,40 @@ class Lines:
 
     def _best_fit(self, line: _Line, factor: Product, denominators: Family, space: Any, size: int) -> _Fitted | None:
         """The part of ``space`` with the most missing solutions that one denominator serves."""
-        best, most, wanted = None, (0, space.shape[1]), len(self._new(space))
-        growing = (line.numerators(own, size * OPERATIONS_BY_SIZE) for own in SIZES if own <= size)
+        numbers, width = line.numbers, space.shape[1]
+        known = numbers.kernel(numpy.hstack([space, self._known()]))[:width]
+        best, most, wanted = None, (0, width), width - known.shape[1]
+        growing = (line.numerators(own, size * OPERATIONS_BY_SIZE) for own in SIZES if own <= size and wanted)
         for numerators in filter(None, growing):
-            multipliers = [times(factor, d) for d in denominators]
-            for denominator, part in zip(denominators, line.fitting(numerators, multipliers, space)):
-                # Of equally many, the largest part is best: on a line, a pole can cancel against a known solution.
-                may_be_better = part.shape[1] > (most[1] if most[0] == wanted else most[0])
-                if may_be_better and (counts := (len(self._new(part)), part.shape[1])) > most:
-                    best, most = (part, numerators, denominator), counts
-                if most == (wanted, space.shape[1]):
-                    return best
-            if most[0] == wanted and len(numerators.monomials) > SIZES[0]:
+            misfits = line.misfits(numerators, [times(factor, d) for d in denominators], space)
+            fitting = _nullities(numbers, misfits)
+            counts = list(zip(fitting - _nullities(numbers, numbers.reduced(misfits @ known)), fitting))
+            # Of equally many, the largest part is best: on a line, a pole can cancel against a known solution.
+            if max(counts) > most:
+                most, k = max(counts), counts.index(max(counts))
+                best = numbers.product(space, numbers.kernel(misfits[k])), numerators, denominators[k]
+            if most == (wanted, width) or (most[0] == wanted and len(numerators.monomials) > SIZES[0]):
                 break
         return best
 
-    def _least(
-        self, line: _Line, numerators: _Numerators, factor: Product, denominator: Product, space: Any
-    ) -> Product:
+    def _least(self, line: _Line, numerators: _Numerators, factor: Product, below: Product, space: Any) -> Product:
         """Lower the order of each pole for as long as all of ``space`` fits."""
         for k, order in below:
             lower = [times(below, ((k, -step),)) for step in range(1, order + 1)]
-            for trial, part in zip(lower, line.fitting(numerators, [times(factor, d) for d in lower], space)):
-                below = trial if part.shape == space.shape else below
+            for trial, misfit in zip(lower, line.misfits(numerators, [times(factor, d) for d in lower], space)):
+                below = below if misfit.any() else trial
         return below
+
+
+def _nullities(numbers: Residues, matrices: Any) -> Any:
+    """The dimensions of the kernels of many small matrices, by one elimination without division."""
+    nullities, each = numpy.zeros(len(matrices), dtype=int), numpy.arange(len(matrices))
+    while matrices.shape[2]:
+        pivots = matrices[each, matrices[:, :, 0].argmax(axis=1), None]
+        nullities += pivots[:, 0, 0] == 0
+        scaled = matrices[:, :, 1:] * numpy.maximum(pivots[:, :, :1], 1)
+        matrices = numbers.reduced(scaled - matrices[:, :, :1] * pivots[:, :, 1:])
+    return nullities
 
 
 def _joined(first: Family, second: Family, shared: set[int]) -> Family:

@@ -3,15 +3,17 @@
 The method is "desolve" for Maxima, "ansatz", or "both". With "define", what both leave unsolved defines new functions.
 """
 
+import itertools
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from typing import NamedTuple
 
 from ..field import maxima, polynomials
 from ..field.calculus import solve_logarithmic
 from ..field.elements import Element
+from ..field.evaluation.points import ModularPoint
 from ..field.evaluation.samples import base_point
 from ..field.factoring import distinct_factors
 from ..field.kinds import transcendental
@@ -32,12 +34,11 @@ from ..field.linear import (
     transpose,
 )
 from ..runtime.errors import UndecidedError
-from .exponents import by_exponents
+from .fit import MOST_POINTS, SHORT_ROUNDS, Fit
+from .jets import settled_jets
 from .quadratures import holds_unknown_function, integral
-from .short import short_solutions
 from .system import LinearSystem, Summand
 
-MOST_GUESSES = 120  # functions in an exact ansatz: about a tenth of a second
 SOLVERS = {"desolve": "Maxima", "ansatz": "the ansatz", "both": "Maxima and the ansatz"}
 
 
@@ -122,13 +123,15 @@ def _by_ansatz(equation: Vector, x: Element, method: str) -> Vector:
     if len(equation) == 2:
         found = solve_logarithmic([-equation[0]], [x])
         return [transcendental.exp(-integral(equation[0], x, method)) if found is None else found]
-    if solutions := by_exponents(equation, x):
-        return solutions
-    if not equation[0]:
-        return [x.field.one]
-    summands = [Summand(c, 0, (0,) * k) for k, c in enumerate(equation)]
-    system = LinearSystem([x], 1, [summands], x.field, equation)
-    return [y for (y,) in short_solutions(system, len(equation) - 1, MOST_GUESSES)]
+    system = LinearSystem([x], 1, [[Summand(c, 0, (0,) * k) for k, c in enumerate(equation) if c]], x.field)
+    sections: Matrix = [] if equation[0] else [[x.field.one]]
+    for seed in range(MOST_POINTS):
+        jets = settled_jets(system, len(equation) - 1, system.support(itertools.chain(*sections)), seed)
+        with suppress(ZeroDivisionError):
+            if isinstance(jets.point, ModularPoint):
+                Fit(jets, jets.point, sections).search(SHORT_ROUNDS)
+            break
+    return [y for (y,) in sections]
 
 
 def _exponentials(factor: Vector, x: Element) -> Vector:

@@ -19,14 +19,12 @@ from ..field.linear import Echelon, Matrix, Row, Vector
 from ..runtime.control import stage
 from ..runtime.errors import UndecidedError
 from .completion import Completion, Quotient
-from .fit import ROUNDS, Fit
+from .fit import MOST_POINTS, ROUNDS, SHORT_ROUNDS, Fit
 from .jets import Jets, settled_jets
 from .series import Expansion
 from .system import LinearSystem
 
-SHORT_ROUNDS = 2  # of the ansatz: they take a fraction of a second, and find nearly all closed forms
 SHORT_COEFFICIENT = 12  # up to this size, closing a small system exactly does not swell
-MOST_POINTS = 8  # a new one is needed for each root that has no value at the last
 METHODS = ("ansatz", "desolve", "define")
 NO_CLOSED_FORM = "no closed form was found"
 Report = Callable[[int], None]

@@ -28,7 +28,7 @@ MOST_POLES = 7
 MOST_TERMS_FOR_A_FRAME = 16
 SHORTEST_IN_FRAME = 40
 FEWEST_TYPED_TERMS = 3  # fewer have a short common denominator
-SHORT_COEFFICIENT = 25  # such a one is written well as it stands
+SHORT_COEFFICIENT = 14  # such a one is written well as it stands
 
 
 def _kinetic(system: System) -> Element:
