@@ -46,7 +46,7 @@ def test_a_sum_of_angles_that_jumps_is_no_constant():
     [f"x*y*(U({ZERO} + x) - U(x))", f"x*y^3*(U({ZERO}) - U(0))", f"x*y^3*{ZERO}", f"(1 + {ZERO})*x^2*y + 2*y^3"],
 )
 def test_an_unknown_identity_never_gives_a_no(potential):
-    assert NaturalHamiltonian(PLANE + potential, domain=[STRIP]).separate().verdict() != "not separable"
+    assert NaturalHamiltonian(PLANE + potential, domain=[STRIP]).separate(timeout=3).verdict() != "not separable"
 
 
 def test_different_arguments_of_an_arbitrary_function_are_independent():

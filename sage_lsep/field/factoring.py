@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..runtime.control import checkpoint
-from .elements import Element, Field
+from .elements import Element, Field, Table
 
 MOST_KEPT = 5000  # factorisations, which bounds the memory
 
@@ -25,11 +25,8 @@ def _order(pair: tuple[Element, int]) -> tuple[int, str]:
     return pair[0].size(), str(pair[0].num)
 
 
-class _Factorisations(dict[tuple[int, Any], tuple[Any, list[tuple[Element, int]]]]):
+class _Factorisations(Table[tuple[int, Any], tuple[Any, list[tuple[Element, int]]]]):
     """Signs, roots, logarithms and printing ask for the factors of the same polynomials, so they are kept."""
-
-    def __init__(self, field: Field) -> None:
-        super().__init__()
 
 
 def _factorisation(polynomial: Any, field: Field) -> tuple[Any, list[tuple[Element, int]]]:

@@ -9,6 +9,6 @@ put off: see ``unexpanded.py``, which this folder calls back.
 
 from ..generators import Generator, GeneratorSet
 from .element import Element
-from .field import Field
+from .field import Field, Table
 
-__all__ = ["Element", "Field", "Generator", "GeneratorSet"]
+__all__ = ["Element", "Field", "Generator", "GeneratorSet", "Table"]

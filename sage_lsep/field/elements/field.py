@@ -13,7 +13,16 @@ from .element import Element, unexpanded_module
 from .raw import cancelled, gcd, product
 
 State = TypeVar("State")
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 SPARE_GENERATORS = 12  # a larger ring makes every element convert, and spare variables cost little
+
+
+class Table(dict[Key, Value]):
+    """A base for the classes of ``Field.state`` that only remember results."""
+
+    def __init__(self, field: Field) -> None:
+        super().__init__()
 
 
 class Field:

@@ -13,7 +13,7 @@ from typing import Any
 from ...runtime.control import checkpoint
 from ...runtime.errors import SignError
 from ...runtime.sage import QQ, ComplexBallField, PolynomialRing
-from ..elements import Element, Field, Generator
+from ..elements import Element, Field, Generator, Table
 from ..kinds.unknown import equations_of, state_equations, unknown_function
 from .independence import closure
 from .points import Point, first_instance, terms_of
@@ -97,9 +97,8 @@ def _series(element: Element, generators: dict[int, Any], length: int) -> Any:
     return series
 
 
-class _Flows(dict[Any, _Flow]):
-    def __init__(self, field: Field) -> None:
-        super().__init__()
+class _Flows(Table[Any, _Flow]):
+    """The flow of each derivative of a defined function."""
 
 
 def continued(origin: Point, generator: Generator, end: Sequence[Any]) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...runtime.control import checkpoint
 from ...runtime.sage import QQ, library
-from ..elements import Element, Field, Generator
+from ..elements import Element, Field, Generator, Table
 from .points import DENOMINATOR, NEARBY, PRECISION, Point, seeded
 
 Values = dict[int, Any]
@@ -39,9 +39,8 @@ def domain_point(field: Field, seed: int) -> Point | None:
     return Point(field, values, PRECISION + 8 * (NEARBY / reach).numerator().nbits() - 8, reach=reach)
 
 
-class _Points(dict[int, Point | None]):
-    def __init__(self, field: Field) -> None:
-        super().__init__()
+class _Points(Table[int, Point | None]):
+    """The points that have been found, by seed."""
 
 
 def kept_domain_point(field: Field, seed: int) -> Point | None:

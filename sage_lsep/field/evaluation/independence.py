@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...runtime.control import checkpoint
-from ..elements import Element, Field, Generator
+from ..elements import Element, Field, Generator, Table
 from ..generators import GeneratorSet
 from .numbers import PRIMES
 from .points import ModularPoint, Point, SamplePoint, first_instance
@@ -68,11 +68,8 @@ def proving_point(support: GeneratorSet, seed: object = 0) -> SamplePoint:
     return point or ball_point(support.field)
 
 
-class _Proved(dict[int, bool]):
+class _Proved(Table[int, bool]):
     """The outcome for each set of generators that are no symbols."""
-
-    def __init__(self, field: Field) -> None:
-        super().__init__()
 
 
 def are_independent(support: GeneratorSet) -> bool:

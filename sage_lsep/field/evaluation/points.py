@@ -4,7 +4,7 @@ import random
 from typing import Any
 
 from ...runtime.sage import QQ, ComplexBallField
-from ..elements import Element, Field, Generator, GeneratorSet
+from ..elements import Element, Field, Generator, GeneratorSet, Table
 from .numbers import Balls, Numbers, Residues
 
 PRECISION = 768  # bits; elimination and long series lose hundreds
@@ -17,9 +17,8 @@ MOST_KEPT_TERMS = 200_000  # some tens of megabytes
 Terms = list[tuple[Any, list[tuple[int, int]]]]
 
 
-class _KeptTerms(dict[int, tuple[Any, Terms]]):
-    def __init__(self, field: Field) -> None:
-        super().__init__()
+class _KeptTerms(Table[int, tuple[Any, Terms]]):
+    """The terms of long polynomials, by their ids."""
 
 
 def terms_of(polynomial: Any, field: Field) -> Terms:

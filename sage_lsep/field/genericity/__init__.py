@@ -14,7 +14,7 @@ from ...runtime.control import checkpoint
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import matrix
 from ..display import to_expression
-from ..elements import Element, Field, Generator
+from ..elements import Element, Field, Generator, Table
 from ..evaluation.samples import PRECISION, base_point, is_nonzero, may_hide_constants
 from ..factoring import distinct_factors
 from ..kinds import transcendental
@@ -104,11 +104,8 @@ class _Axis:
     weights: Row  # what each generator, by index, adds to this component
 
 
-class _Towers(dict[tuple[int, ...], "_Tower"]):
+class _Towers(Table[tuple[int, ...], "_Tower"]):
     """The proofs made so far, by the indices of their generators."""
-
-    def __init__(self, field: Field) -> None:
-        super().__init__()
 
 
 class _Tower:

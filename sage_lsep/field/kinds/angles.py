@@ -44,7 +44,7 @@ class InverseCircular(Kind):
 
 @listed
 class Arcsine(InverseCircular):
-    name, spellings, inverse, is_odd, at_zero = "arcsin", "asin", "sin", True, 0
+    name, spellings, is_odd, at_zero = "arcsin", "asin", True, 0
 
     def direction(self, f: Functions, *args: Any) -> tuple[Any, Any]:
         return f.sqrt(1 - args[0] ** 2), args[0]
@@ -58,7 +58,7 @@ class Arcsine(InverseCircular):
 
 @listed
 class Arccosine(InverseCircular):
-    name, spellings, inverse, is_positive = "arccos", "acos", "cos", True
+    name, spellings, is_positive = "arccos", "acos", True
 
     def direction(self, f: Functions, *args: Any) -> tuple[Any, Any]:
         return args[0], f.sqrt(1 - args[0] ** 2)
@@ -72,7 +72,7 @@ class Arccosine(InverseCircular):
 
 @listed
 class Arctangent(InverseCircular):
-    name, spellings, inverse, is_odd, at_zero = "arctan", "atan arctg", "tan", True, 0
+    name, spellings, is_odd, at_zero = "arctan", "atan arctg", True, 0
 
     def direction(self, f: Functions, *args: Any) -> tuple[Any, Any]:
         return args[0] ** 0, args[0]

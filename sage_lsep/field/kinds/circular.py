@@ -17,7 +17,8 @@ from ..linear import coordinates_in
 from ..size import check_exponent
 from .lattices import BasisVector, CoarseLatticeError, Lattice, Values, conic_pair, pieces
 from .radicals import sqrt
-from .table import Abbreviation, Functions, Kind, listed, on_elements
+from .table import Functions, Kind, list_ratios, listed, on_elements
+from .table import Ratio as Ratio
 
 Pair = tuple[Element, Element]
 Pieces = list[tuple[Generator | None, Element]]
@@ -47,7 +48,7 @@ class Pi(Kind):
 
 @listed
 class Cosine(Kind):
-    name, inverse, is_circular = "cos", "arccos", True
+    name, is_circular = "cos", True
     at_zero = 1
     simple_values: tuple[str, ...] = ("1", "0", "3/5", "4/5", "5/13")
     first_zero = QQ((-1, 2))  # in units of pi; the function is positive for the next half turn
@@ -87,43 +88,14 @@ class Cosine(Kind):
 
 @listed
 class Sine(Cosine):
-    name, inverse = "sin", "arcsin"
+    name = "sin"
     at_zero, simple_values, first_zero = 0, (), QQ.zero()
 
     def partials(self, f: Functions, *args: Any) -> Sequence[Any]:
         return [f.cos(*args)]
 
 
-class Ratio(Abbreviation):
-    """A quotient of two functions of the same arguments; the empty name stands for 1."""
-
-    top = bottom = ""
-
-    def formula(self, f: Functions, *args: Any) -> Any:
-        return (getattr(f, self.top)(*args) if self.top else 1) / getattr(f, self.bottom)(*args)
-
-    def singular_parts(self, f: Functions, *args: Any) -> Sequence[Any]:
-        return [getattr(f, self.bottom)(*args)]
-
-
-@listed
-class Tangent(Ratio):
-    name, spellings, top, bottom, inverse, is_circular = "tan", "tg", "sin", "cos", "arctan", True
-
-
-@listed
-class Cotangent(Ratio):
-    name, spellings, top, bottom, is_circular = "cot", "ctg cotan", "cos", "sin", True
-
-
-@listed
-class Secant(Ratio):
-    name, bottom, is_circular = "sec", "cos", True
-
-
-@listed
-class Cosecant(Ratio):
-    name, spellings, bottom, is_circular = "csc", "cosec", "sin", True
+list_ratios("sin", "cos", ("tan", "cot", "sec", "csc"))
 
 
 def pi(field: Field) -> Element:

@@ -18,7 +18,7 @@ from .table import Functions, Kind, listed
 
 @listed
 class Exponential(Kind):
-    name, inverse = "exp", "log"
+    name = "exp"
     is_exponential = is_positive = True
     at_zero, simple_values = 1, ("1", "2", "3")
 
@@ -36,7 +36,7 @@ class Exponential(Kind):
 
 @listed
 class Logarithm(Kind):
-    name, spellings, inverse = "log", "ln", "exp"
+    name, spellings = "log", "ln"
     is_logarithm = True
 
     def element(self, field: Field, args: Sequence[Element], data: Any, local: bool) -> Element:

@@ -6,9 +6,8 @@ from typing import Any
 from ..display import typed
 from ..elements import Element, Field, Generator
 from ..evaluation.numbers import Residues
-from .circular import Ratio
 from .exponential import exp
-from .table import Abbreviation, Functions, Kind, listed
+from .table import Abbreviation, Functions, Kind, list_ratios, listed
 
 
 class Hyperbolic(Kind):
@@ -27,7 +26,7 @@ class Hyperbolic(Kind):
 
 @listed
 class HyperbolicCosine(Hyperbolic):
-    name, inverse, is_positive = "cosh", "arccosh", True
+    name, is_positive = "cosh", True
     at_zero, simple_values = 1, ("1", "5/4", "5/3")
 
     def partials(self, f: Functions, *args: Any) -> Sequence[Any]:
@@ -43,35 +42,18 @@ class HyperbolicCosine(Hyperbolic):
 
 @listed
 class HyperbolicSine(Hyperbolic):
-    name, inverse, is_odd, at_zero = "sinh", "arcsinh", True, 0
+    name, is_odd, at_zero = "sinh", True, 0
 
     def partials(self, f: Functions, *args: Any) -> Sequence[Any]:
         return [f.cosh(*args)]
 
 
-@listed
-class HyperbolicTangent(Ratio):
-    name, top, bottom, inverse, is_hyperbolic = "tanh", "sinh", "cosh", "arctanh", True
-
-
-@listed
-class HyperbolicCotangent(Ratio):
-    name, top, bottom, is_hyperbolic = "coth", "cosh", "sinh", True
-
-
-@listed
-class HyperbolicSecant(Ratio):
-    name, bottom, is_hyperbolic = "sech", "cosh", True
-
-
-@listed
-class HyperbolicCosecant(Ratio):
-    name, spellings, bottom, is_hyperbolic = "csch", "cosech", "sinh", True
+list_ratios("sinh", "cosh", ("tanh", "coth", "sech", "csch"))
 
 
 @listed
 class AreaSine(Abbreviation):
-    name, spellings, inverse = "arcsinh", "asinh arsinh", "sinh"
+    name, spellings = "arcsinh", "asinh arsinh"
 
     def formula(self, f: Functions, *args: Any) -> Any:
         return f.log(args[0] + f.sqrt(args[0] ** 2 + 1))
@@ -79,7 +61,7 @@ class AreaSine(Abbreviation):
 
 @listed
 class AreaCosine(Abbreviation):
-    name, spellings, inverse = "arccosh", "acosh arcosh", "cosh"
+    name, spellings = "arccosh", "acosh arcosh"
 
     def formula(self, f: Functions, *args: Any) -> Any:
         return f.log(args[0] + f.sqrt(args[0] ** 2 - 1))
@@ -90,7 +72,7 @@ class AreaCosine(Abbreviation):
 
 @listed
 class AreaTangent(Abbreviation):
-    name, spellings, inverse = "arctanh", "atanh artanh", "tanh"
+    name, spellings = "arctanh", "atanh artanh"
 
     def formula(self, f: Functions, *args: Any) -> Any:
         return f.log((1 + args[0]) / (1 - args[0])) / 2

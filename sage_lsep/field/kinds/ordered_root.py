@@ -1,5 +1,6 @@
 """The symbolic function ``ordered_root``, for eigenvalues that have no short radicals."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,6 +49,11 @@ def inexact_parent(args: Sequence[Any]) -> Any:
     return inexact[0] if inexact else RealField(53) if any(isinstance(a, float) for a in numbers) else None
 
 
+@functools.lru_cache(maxsize=32)  # a formula holds the same few roots many times
+def _roots_of_numbers(balls: Any, coefficients: tuple[Any, ...]) -> list[Any]:
+    return sorted_roots(list(map(balls, coefficients)))
+
+
 class OrderedRoot(BuiltinFunction):
     r"""
     ``ordered_root(k, c_0, ..., c_n)`` is the `k`-th root of `c_0 + c_1 z + \dots + c_n z^n`.
@@ -76,7 +82,7 @@ class OrderedRoot(BuiltinFunction):
     def _evalf_(self, *args: Any, parent: Any = None, algorithm: Any = None) -> Any:
         precision = parent.precision() if hasattr(parent, "precision") else 53
         balls = ComplexBallField(2 * precision + 64)
-        root = sorted_roots([balls(balls(c).mid()) for c in args[1:]])[round(complex(args[0]).real) - 1]
+        root = _roots_of_numbers(balls, tuple(balls(c).mid() for c in args[1:]))[round(complex(args[0]).real) - 1]
         real = RealField(precision)
         return real(root.real().mid()) if root.imag().is_zero() else real.complex_field()(root.mid())
 

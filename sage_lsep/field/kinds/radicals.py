@@ -5,7 +5,7 @@ from typing import Any
 
 from ...runtime.control import checkpoint
 from ...runtime.sage import QQ, ZZ
-from ..elements import Element, Field, Generator
+from ..elements import Element, Field, Generator, Table
 from ..evaluation.samples import base_point
 from ..evaluation.signs import required_sign, sign
 from ..factoring import factors
@@ -161,11 +161,8 @@ def _related_roots(radicand: Element) -> list[Generator]:
     return sorted(tower, key=lambda g: g not in plain or any(h is not g and h.mask >> g.index & 1 for h in tower))
 
 
-class _PlacesOfRoots(dict[int, set[str]]):
+class _PlacesOfRoots(Table[int, set[str]]):
     """The places at which each root ramifies, by its index."""
-
-    def __init__(self, field: Field) -> None:
-        super().__init__()
 
 
 def _ramified_alike(radicand: Element, roots: list[Generator]) -> list[Generator]:

@@ -48,7 +48,6 @@ class Kind:
     is_odd = False  # it has the sign of its first argument
     at_zero: int | None = None  # its value at 0, if that is whole
     simple_values: tuple[str, ...] = ()  # rational values, at which the function paired with it is rational too
-    inverse = ""  # the name of the inverse function, if the table has it
 
     def element(self, field: Field, args: Sequence[Element], data: Any, local: bool) -> Element:
         """Return the normal form, using the relations and the addition law.
@@ -81,7 +80,8 @@ class Kind:
     def expression(self, args: Sequence[Any], data: Any) -> Any:
         """Return the Sage expression."""
         function = getattr(library, self.name)
-        return SR(function(*args, hold=feels_assumptions(function, args)))
+        # Sage tests the arguments of a special function for zero with Maxima, which may never end.
+        return SR(function(*args, hold=self.is_special or feels_assumptions(function, args)))
 
     def from_sage(self, args: Sequence[Any]) -> tuple[str, Sequence[Any]]:
         """Return the head and the arguments of the term for Sage's function of this name, given its operands."""
@@ -140,6 +140,21 @@ class Abbreviation(Kind):
         return getattr(numpy, self.name)(*args) if hasattr(numpy, self.name) else self.formula(ON_ARRAYS, *args)
 
 
+class Ratio(Abbreviation):
+    """A quotient of two functions of the same arguments; the empty name stands for 1."""
+
+    def __init__(self, name: str, top: str, bottom: str, latex: str = "") -> None:
+        self.name, self.top, self.bottom, self.latex, like = name, top, bottom, latex, KINDS[bottom]
+        self.arity, self.is_special = like.arity, like.is_special
+        self.is_circular, self.is_hyperbolic = like.is_circular, like.is_hyperbolic
+
+    def formula(self, f: Functions, *args: Any) -> Any:
+        return (getattr(f, self.top)(*args) if self.top else 1) / getattr(f, self.bottom)(*args)
+
+    def singular_parts(self, f: Functions, *args: Any) -> Sequence[Any]:
+        return [getattr(f, self.bottom)(*args)]
+
+
 KINDS: dict[str, Kind] = {}  # by name; importing ``field`` fills it
 ON_ARRAYS = Functions(lambda kind, args: kind.array(args), numpy.float64)
 KindClass = TypeVar("KindClass", bound=type[Kind])
@@ -149,6 +164,12 @@ def listed(kind: KindClass) -> KindClass:
     """Enter a kind in the table."""
     KINDS[kind.name] = kind()
     return kind
+
+
+def list_ratios(sine: str, cosine: str, names: Sequence[str]) -> None:
+    """Enter a tangent, a cotangent, a secant and a cosecant, under these names."""
+    for name, pair in zip(names, ((sine, cosine), (cosine, sine), ("", cosine), ("", sine))):
+        KINDS[name] = Ratio(name, *pair)
 
 
 def on_elements(field: Field, local: bool = True) -> Functions:

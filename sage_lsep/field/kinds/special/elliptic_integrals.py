@@ -6,6 +6,7 @@ from typing import Any
 import numpy
 
 from ...elements import Element, Generator
+from ...evaluation.signs import sign
 from ..table import Functions, listed
 from .base import Special, scipy_function, whole
 
@@ -48,6 +49,14 @@ def _delta(f: Functions, phi: Any, m: Any) -> Any:
     return f.sqrt(1 - m * f.sin(phi) ** 2)
 
 
+def _on_the_way(f: Functions, phi: Any, m: Any) -> list[Any]:
+    """What keeps ``1 - m*sin(t)^2`` positive from 0 to ``phi``. Unless the domain says otherwise, that is ``m < 1``."""
+    at_end = 1 - m * f.sin(phi) ** 2
+    if not isinstance(m, Element):
+        return [at_end]
+    return [at_end, f.pi() ** 2 - 4 * phi**2] if m == 1 or sign(m - 1) > 0 else [1 - m, at_end]
+
+
 @listed
 class FirstKind(Special):
     """``elliptic_f(phi, m)``. All three kinds end in these two arguments."""
@@ -63,7 +72,7 @@ class FirstKind(Special):
         return ((f.elliptic_e(phi, m) - m * edge) / (1 - m) - f.elliptic_f(phi, m)) / (2 * m)
 
     def positive_parts(self, f: Functions, *args: Any) -> Sequence[Any]:
-        return [1 - args[-1] * f.sin(args[-2]) ** 2]
+        return _on_the_way(f, args[-2], args[-1])
 
     def reduced(self, f: Functions, *args: Element) -> Element | None:
         *others, phi, m = args
@@ -121,7 +130,7 @@ class ThirdKind(FirstKind):
         return total / (2 * (m - n) * (n - 1))
 
     def positive_parts(self, f: Functions, *args: Any) -> Sequence[Any]:
-        return [*super().positive_parts(f, *args), 1 - args[0] * f.sin(args[1]) ** 2]
+        return [*super().positive_parts(f, *args), *_on_the_way(f, args[1], args[0])]
 
     def reduced(self, f: Functions, *args: Element) -> Element | None:
         return super().reduced(f, *args) if args[0] else f.elliptic_f(*args[1:])

@@ -9,9 +9,8 @@ import numpy
 from ...elements import Element, Field, Generator
 from ...evaluation.signs import sign
 from ...size import check_exponent
-from ..circular import Ratio
 from ..lattices import Lattice, Values, pieces
-from ..table import KINDS, Functions, listed
+from ..table import KINDS, Functions, Ratio, listed
 from .base import Special, scipy_function, whole
 
 NAMES = ("jacobi_sn", "jacobi_cn", "jacobi_dn")
@@ -139,18 +138,11 @@ class Jacobi(Special):
         return triple_of_arrays(*args)[self.position]
 
 
-class Glaisher(Ratio):
-    """One of the nine quotients, such as ``sc = sn/cn`` and ``ns = 1/sn``."""
-
-    arity, is_special = 2, True
-
-    def __init__(self, letters: str) -> None:
-        self.name, self.latex = f"jacobi_{letters}", _latex(letters)
-        self.top, self.bottom = ("" if letter == "n" else f"jacobi_{letter}n" for letter in letters)
-
-
 KINDS.update({name: Jacobi(name) for name in NAMES})
-KINDS.update({f"jacobi_{p}{q}": Glaisher(p + q) for p, q in itertools.permutations("scdn", 2) if q != "n"})
+for _p, _q in itertools.product("scdn", "scd"):  # Glaisher's quotients, such as sc = sn/cn and ns = 1/sn
+    if _p != _q:
+        _name, _top = f"jacobi_{_p}{_q}", "" if _p == "n" else f"jacobi_{_p}n"
+        KINDS[_name] = Ratio(_name, _top, f"jacobi_{_q}n", _latex(_p + _q))
 
 
 @listed
