@@ -34,7 +34,8 @@ def integral(integrand: Element, x: Element, method: str) -> Element:
     for monomial, part in by_monomials(integrand * below, others).items():
         if depends_on_others([part], x):
             raise UndecidedError("an integral without a closed form depends on several coordinates")
-        scale, weight = primitive_factor([part]), field.product(field.generators[k].element() ** e for k, e in monomial)
+        scale = primitive_factor([part]) * int(part.unexpanded()[0].lc().sign())
+        weight = field.product(field.generators[k].element() ** e for k, e in monomial)
         total += weight * (_closed_form(part, x) or quadrature([part * scale], [x]) / scale)
     return total / below
 

@@ -132,11 +132,20 @@ class _Search:
                 return
             try:
                 self._fit = self._fit or Fit(self.jets, self.jets.point, self.sections)
-                return self._fit.search(rounds)
+                self._fit.search(rounds)
+                return self._drop_dependent()
             except ZeroDivisionError as error:
                 roots = [error.generator.element()] if isinstance(error, UnluckyError) else []
                 self._support |= self.system.support(itertools.chain(roots, *self.sections))
                 self.jets, self._fit = self._new_jets(), None
+
+    def _drop_dependent(self) -> None:
+        """The fit tells solutions apart modulo a prime. Where a relation may hide, only balls prove it."""
+        if are_independent(self.system.support(itertools.chain(*self.sections))):
+            return
+        while len(self.sections) > self.count and not self._are_distinct(self.sections):
+            self.sections.pop()
+            self._fit = None
 
     @cached_property
     def completion(self) -> Completion:
@@ -166,9 +175,15 @@ class _Search:
 
     def _verify(self, section: Vector) -> None:
         stage("verifying")
-        order = self.jets.fixed_order or 0
-        if self.system.is_solved_by(section) and independent_sections(self.system, [*self.sections, section], order):
+        if self.system.is_solved_by(section) and self._are_distinct([*self.sections, section]):
             self.sections.append(section)
+
+    def _are_distinct(self, sections: Matrix) -> bool:
+        """Whether the derivatives that determine solutions are independent at a real point."""
+        point, order = ball_point(self.system.field), max((self.jets.fixed_order or 0) - 1, 0)
+        expansion = Expansion(point, self.system.variables)
+        rows = [[value for f in section for value in expansion(f, order)] for section in sections]
+        return len(point.numbers.pivots(point.numbers.array(rows).T)) == len(sections)
 
     def unfinished(self, may_close: bool) -> Solved:
         """Return what is known. The bound is the dimension if the closed system is integrable on its constraints."""
@@ -183,14 +198,6 @@ class _Search:
                 if quotient.is_closed:
                     solved.bound, solved.is_exact, solved.remaining = self.count + len(quotient.basis), True, quotient
         return solved
-
-
-def independent_sections(system: LinearSystem, sections: Matrix, order: int) -> bool:
-    """Tell whether solutions are proved independent by their derivatives below ``order`` at a real point."""
-    point = ball_point(system.field)
-    expansion = Expansion(point, system.variables)
-    rows = [[value for f in section for value in expansion(f, max(order - 1, 0))] for section in sections]
-    return len(point.numbers.pivots(point.numbers.array(rows).T)) == len(sections)
 
 
 def divisors(system: LinearSystem, dimension: int) -> Vector:
