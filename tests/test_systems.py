@@ -154,7 +154,7 @@ def on_surface(axes, direction, push):
 
 
 @pytest.mark.parametrize(
-    "axes, potential", [((1, 1, 1), "z"), ((1, 1, 1), "(x^2 + 2*y^2 + 4*z^2)/2"), ((1, 4, 9), "0"), ((1, 1, 4), "z^2")]
+    "axes, potential", [((1, 1, 1), "z"), ((1, 1, 1), "(x^2 + 2*y^2 + 4*z^2)/2"), ((1, 4, 9), "0"), ((1, 1, 4), "z")]
 )
 def test_numbers_follow_an_orbit_across_the_edge_of_the_chart(axes, potential):
     surface = " + ".join(f"{x}^2/{axis}" for x, axis in zip("xyz", axes))
@@ -221,8 +221,12 @@ def test_an_angle_goes_on_past_the_edge_of_the_chart():
 
 
 def test_an_answer_for_one_piece_says_so():
-    cone = NaturalHamiltonian(f"{FREE} - z - sqrt(x^2 + y^2), x^2 + y^2 = z^2")
+    cone = NaturalHamiltonian(f"{FREE} - sqrt(x^2 + y^2 + z^2), x^2 + y^2 = z^2/3")
     assert "on the piece where z > 0" in str(cone.first_integrals(1))
+    web = NaturalHamiltonian(f"{FREE} - z, {SPHERE}, x^2 + y^2 = x").separate().web()
+    assert "valid where z > 0" in str(web)
+    with pytest.raises(UndecidedError, match="only where z > 0"):
+        web.actions({})
 
 
 @pytest.mark.parametrize(

@@ -97,8 +97,8 @@ class Ambient:
         if not set(term.symbols()) & set(self.chart.source.coordinates):
             return True
         if term.head == "pow" and term.args[1].head == "number" and term.args[1].data.denominator > 1:
-            inside = map(self.field.element, to_element(self.field, term).generators())
-            return all(f in self._roots or f in self._q or f.is_constant() for f in inside)
+            inside = (g.element() for g in to_element(self.field, term).generators() if g.is_radical)
+            return all(f in self._roots or f.is_constant() for f in inside)
         return term.head in ("add", "mul", "pow") and all(map(self._is_rational, term.args))
 
     def function(self, term: Term) -> Term:

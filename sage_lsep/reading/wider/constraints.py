@@ -140,9 +140,9 @@ def _branches(source: Source, graph: Graph, pending: list[Term]) -> Iterator[Gra
             for position, (name, x) in enumerate(free.items()):
                 if found := _powers(candidate, x):
                     degree, is_varying = found[0] * (len(found[1]) - 1), not found[1][-1].is_constant()
-                    # On a curve, a coordinate that the potential lacks leaves no root in the equation of motion.
+                    # A coordinate that the potential lacks leaves no root in it.
                     shared = sum(f.depends_on(x) for f in functions)
-                    rank = (is_norm, degree, held, is_varying, shared, held == 2 and name in in_potential, -position)
+                    rank = (is_norm, degree, held, is_varying, shared, name in in_potential, -position)
                     options.append((rank, typed, name, found))
     if not options:
         raise InputError(

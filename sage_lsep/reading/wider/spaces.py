@@ -154,13 +154,12 @@ class Chart:
         That is so where a root in them, or in their derivatives, is the absolute value of one of the chart's own.
         """
         held, values = set(self.stated.coordinates), [to_element(self.field, f) for f in self.graph.values.values()]
-        own = {g for f in values for g in [g for g in f.generators() if g.is_radical][-1:]}
+        own = {g for f in values for g in [g for g in f.generators() if g.is_radical and not g.is_constant()][-1:]}
         nodes = [node for term in (self.stated.term, *formulas) for node in term.walk() if held & set(node.symbols())]
         slopes = [f for node in nodes if node.kind.is_angle for f in partials(node) if f]
         nodes += [node for f in slopes for node in f.walk()]
-        roots = {
-            node for node in nodes if node.head == "pow" and node.args[1].head == "number" and node.args[1].data % 1
-        }
+        exponents = {node.args for node in nodes if node.head == "pow" and node.args[1].head == "number"}
+        roots = (power(base, Fraction(1, e.data.denominator)) for base, e in exponents if e.data % 1)
         has_sign = any(
             own & set(to_element(self.field, f.replace_symbols(self.graph.values)).generators()) for f in roots
         )

@@ -166,16 +166,10 @@ class ConstrainedWeb(OnConstraints):
 
     @cached_property
     def _piece(self) -> list[Term]:
-        """What is positive where the equations hold, unless they hold on all of the constraints.
-
-        A root in an equation may be a coordinate that was solved for, and then it has the sign of the chart's piece.
-        """
-        chart, new = self._ambient.chart, set(map(str, self._inner.variables()[0]))
-        sides = (from_sage(e.lhs() - e.rhs()) for e in self._inner.separated_equations())
-        powers = (node for side in sides for node in side.walk() if node.head == "pow" and set(node.symbols()) & new)
-        formulas = [*self.coordinates(), *self.integrals(), self.gauge()]
-        has_root = any(node.args[1].head != "number" or node.args[1].data % 1 for node in powers)
-        return list(chart.graph.sheets) if has_root else chart.piece(list(map(from_sage, formulas)))
+        """What is positive where the equations hold, unless they hold on all of the constraints."""
+        new = dict(zip(map(str, self._inner.variables()[0]), map(from_sage, self.coordinates())))
+        sides = [from_sage(e.lhs() - e.rhs()).replace_symbols(new) for e in self._inner.separated_equations()]
+        return self._ambient.chart.piece([*sides, *new.values(), *map(from_sage, [*self.integrals(), self.gauge()])])
 
     @cached_property
     def _numeric(self) -> Web:
