@@ -65,8 +65,13 @@ def lifted_book(ambient: Ambient, book: Textbook, constants: Mapping[str, Term],
             return relation
         return equation(relation.left, ambient.integral(ambient.polynomial(constants[relation.left.data])))
 
+    # A root that the book has named may be one of the user's coordinates.
+    plain = {d.left.data: d.right for d in book.definitions if ambient.function(d.right).head == "symbol"}
     book = book._replace(
-        coordinates=[relation._replace(right=ambient.function(relation.right)) for relation in book.coordinates],
+        coordinates=[
+            relation._replace(right=ambient.function(relation.right.replace_symbols(plain)))
+            for relation in book.coordinates
+        ],
         roots=[(u, names, lifted(relation)) for u, names, relation in book.roots],
         momenta=[*book.momenta, *(symbol(x.momentum) for x in book.letters if x.is_listed and x.momentum in momenta)],
         gauge=list(map(lifted, book.gauge)),

@@ -14,6 +14,7 @@ from ...field.convert import Substitution, to_element
 from ...field.display import to_term
 from ...field.elements import Element
 from ...field.evaluation.samples import base_point
+from ...field.evaluation.signs import sign
 from ...field.factoring import factors
 from ...field.kinds.angles import Arccosine, Arcsine, PolarAngle
 from ...field.kinds.circular import Cosine, Sine
@@ -101,15 +102,24 @@ class Ambient:
             return all(f in self._roots or f.is_constant() for f in inside)
         return term.head in ("add", "mul", "pow") and all(map(self._is_rational, term.args))
 
+    def _polar(self, angle: Term) -> Term | None:
+        """An arcsine or arccosine whose other side is a root of the chart's: with both, it goes on past the edge."""
+        other = power(total([number(1), negative(power(angle.args[0], 2))]), Fraction(1, 2))
+        sides = [to_element(self.field, side) for side in (angle.args[0], other)]
+        if not any(g.element() in self._roots and not g.is_constant() for g in sides[1].generators()):
+            return None
+        scales = (ratio * sign(ratio) for x in self.places if x and sign(ratio := x / sides[0]))
+        scale = next(scales, self.field.one)
+        ordered = sides if isinstance(angle.kind, Arcsine) else sides[::-1]
+        return Term(PolarAngle.name, tuple(tidied(self._coefficient(side * scale)) for side in ordered))
+
     def function(self, term: Term) -> Term:
         """Return a formula in the chart's coordinates, with the user's in place of the roots that stand for them."""
         if not term.args or not set(term.symbols()) & set(self.chart.source.coordinates):
             return self._angles.get(term.data, term) if term.head == "symbol" else term
         parts = term._replace(args=tuple(map(self.function, term.args)))
-        if isinstance(term.kind, Arcsine | Arccosine):  # with its other side, the angle goes on past the chart's edge
-            side = power(total([number(1), negative(power(term.args[0], 2))]), Fraction(1, 2))
-            sides = (parts.args[0], self.function(side))[:: 1 if isinstance(term.kind, Arcsine) else -1]
-            return Term(PolarAngle.name, sides) if self._is_rational(side) else parts
+        if isinstance(term.kind, Arcsine | Arccosine):
+            return self._polar(term) or parts
         if term.head == "mul":  # its factors stay as they are grouped
             return product(*parts.args)
         if not self._is_rational(term) or not (value := to_element(self.field, term)):

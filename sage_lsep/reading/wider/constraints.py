@@ -136,13 +136,15 @@ def _branches(source: Source, graph: Graph, pending: list[Term]) -> Iterator[Gra
     for typed, function in zip(pending, functions):
         equation = _equation(field, function, typed)
         held = sum(map(equation.depends_on, free.values()))
+        bends = [equation.diff(x).diff(x) for x in free.values() if equation.depends_on(x)]
+        is_sphere = all(bend == bends[0] for bend in bends) and bool(bends[0])
         for is_norm, candidate in enumerate((equation, equation.norm())):
             for position, (name, x) in enumerate(free.items()):
                 if found := _powers(candidate, x):
                     degree, is_varying = found[0] * (len(found[1]) - 1), not found[1][-1].is_constant()
-                    # A coordinate that the potential lacks leaves no root in it.
+                    # Solve a sphere for the axis of the potential; else keep the root out of the potential.
                     shared = sum(f.depends_on(x) for f in functions)
-                    rank = (is_norm, degree, held, is_varying, shared, name in in_potential, -position)
+                    rank = (is_norm, degree, held, is_varying, shared, (name in in_potential) != is_sphere, -position)
                     options.append((rank, typed, name, found))
     if not options:
         raise InputError(
