@@ -1,7 +1,5 @@
-"""Actions and frequencies in the Kuzmin-Kutuzov potential, beside galpy's C code. Times are CPU seconds."""
+"""Actions and orbits beside galpy's C code and kerrgeopy. Times are CPU seconds."""
 
-import resource
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -9,29 +7,31 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from sage_lsep import NaturalHamiltonian
+from sage_lsep import NaturalHamiltonian, catalog
+
+from .limits import show
+from .measure import heading, measure, row
 
 HAMILTONIAN = "(p_x^2 + p_y^2 + p_z^2)/2 - 1/sqrt(x^2 + y^2 + z^2 + 5 + 2*sqrt(4 + x^2 + y^2 + 4*z^2))"
 FOCAL_DISTANCE, AXIS_RATIO = 3**0.5, 2.0
 GALPY_ORDER = 20
+LATE = 1000.0  # about thirty turns about the centre
+KERR = {"a": 0.9, "p": 6.0, "e": 0.5, "x": 0.7}  # spin, semi-latus rectum, eccentricity, cosine of the inclination
 
 
 class Comparison(NamedTuple):
-    """The differences are relative to the largest action or frequency of each orbit."""
+    """Our time and that of the other code, on the same orbits."""
 
     seconds: float
-    galpy_seconds: float
+    other_seconds: float
     first_call_seconds: float  # for one orbit, with the compilation of the formulas
-    median_difference: float
-    share_agreeing: float  # to eight digits; galpy loses its accuracy on an orbit that starts near a turning point
 
 
 class Scaling(NamedTuple):
-    """The memory is the peak of the process, with Sage and the arrays in it."""
+    """The time for many points, and for a tenth as many."""
 
     seconds: float
     seconds_for_a_tenth: float
-    megabytes: float
 
 
 def spheroidal_web() -> Any:
@@ -59,15 +59,28 @@ def in_galpy_order(web: Any, numbers: Any) -> Any:
     return numbers[:, [radial, azimuthal, vertical]]
 
 
+def _potential() -> Any:
+    from galpy.potential import KuzminKutuzovStaeckelPotential
+
+    return KuzminKutuzovStaeckelPotential(amp=1.0, ac=AXIS_RATIO, Delta=FOCAL_DISTANCE)
+
+
 def galpy(values: dict[str, Any], order: int = GALPY_ORDER) -> Any:
     """Return galpy's actions and frequencies."""
     from galpy.actionAngle import actionAngleStaeckel
-    from galpy.potential import KuzminKutuzovStaeckelPotential
 
-    potential = KuzminKutuzovStaeckelPotential(amp=1.0, ac=AXIS_RATIO, Delta=FOCAL_DISTANCE)
-    solver = actionAngleStaeckel(pot=potential, delta=FOCAL_DISTANCE, c=True, order=order)
+    solver = actionAngleStaeckel(pot=_potential(), delta=FOCAL_DISTANCE, c=True, order=order)
     found = solver.actionsFreqs(*(values[name] for name in ("x", "p_x", "p_y", "z", "p_z")))
     return numpy.reshape(found, (2, 3, -1))
+
+
+def galpy_positions(values: dict[str, Any]) -> Any:
+    """Return x, y and z at the time ``LATE``, by galpy's ``dop853_c`` on one core."""
+    from galpy.orbit import Orbit
+
+    orbits = Orbit(numpy.transpose([*(values[name] for name in ("x", "p_x", "p_y", "z", "p_z")), 0 * values["x"]]))
+    orbits.integrate(numpy.array([0, LATE]), _potential(), method="dop853_c", numcores=1, progressbar=False)
+    return numpy.array([orbits.x(LATE), orbits.y(LATE), orbits.z(LATE)])
 
 
 def _timed(job: Callable[[], Any]) -> tuple[float, Any]:
@@ -76,37 +89,100 @@ def _timed(job: Callable[[], Any]) -> tuple[float, Any]:
     return time.process_time() - start, result
 
 
-def against_galpy(count: int = 10_000) -> Comparison:
-    """Time both on the same orbits, and check that they agree. A time is the median over three samples."""
-    web = spheroidal_web()
-    first, _ = _timed(partial(ours, web, sample(1)))
-    times, gaps = [], []
-    for values in (sample(count, seed) for seed in range(3)):
-        (own, found), (other, expected) = _timed(partial(ours, web, values)), _timed(partial(galpy, values))
-        times.append((own, other))
-        gaps.append(abs(in_galpy_order(web, found) - expected) / abs(expected).max(axis=1, keepdims=True))
-    (seconds, galpy_seconds), differences = numpy.median(times, axis=0).tolist(), numpy.max(gaps, axis=(1, 2))
-    comparison = Comparison(
-        seconds, galpy_seconds, first, float(numpy.median(differences)), float((differences < 1e-8).mean())
-    )
-    if not (comparison.median_difference < 1e-9 and comparison.share_agreeing > 0.99):
-        raise AssertionError(f"the answers differ from galpy's: {comparison}")
-    return comparison
+def _compared(own: Callable[[Any], Any], other: Callable[[Any], Any], one: Any, cases: Any, gap: float) -> Comparison:
+    """Time both, as the median over the cases. Nearly all their numbers must agree to ``gap``."""
+    first, _ = _timed(partial(own, one))
+    other(one)
+    times = []
+    for case in cases:
+        (seconds, found), (other_seconds, expected) = _timed(partial(own, case)), _timed(partial(other, case))
+        times.append((seconds, other_seconds))
+        # galpy loses its accuracy on an orbit that starts near a turning point.
+        if not (share := (abs(found - expected) < gap * (1 + abs(expected))).mean()) > 0.99:
+            raise AssertionError(f"only {share:.1%} of the numbers agree")
+    return Comparison(*numpy.median(times, axis=0).tolist(), first)
 
 
-def scaling(count: int = 1_000_000) -> Scaling:
-    """Time many orbits, and a tenth as many. Run it in a fresh process, for the memory's sake."""
+def actions_against_galpy(count: int = 10_000) -> Comparison:
+    """Time actions and frequencies."""
     web = spheroidal_web()
-    ours(web, sample(1))
-    few, many = sample(count // 10), sample(count)
-    tenth, _ = _timed(lambda: ours(web, few))
-    seconds, found = _timed(lambda: ours(web, many))
-    if not numpy.isfinite(found).all():
+    cases = (sample(count, seed) for seed in range(3))
+    return _compared(lambda values: in_galpy_order(web, ours(web, values)), galpy, sample(1), cases, 1e-8)
+
+
+def positions_against_galpy(count: int = 1000) -> Comparison:
+    """Time the positions of many stars at a late time."""
+    web = spheroidal_web()
+
+    def positions(values: dict[str, Any]) -> Any:
+        found = web.orbit(values, LATE)
+        return numpy.array([found[name] for name in "xyz"])
+
+    return _compared(positions, galpy_positions, sample(1), (sample(count, seed) for seed in range(3)), 1e-6)
+
+
+def against_kerrgeopy(count: int = 10_000) -> Comparison:
+    """Time t, r, theta and phi along one orbit. kerrgeopy is given Mino's time, and so has no equation to solve."""
+    from kerrgeopy import StableOrbit
+
+    web, orbit, a = catalog.kerr().separate().web(), StableOrbit(*KERR.values()), KERR["a"]
+    start = dict(zip(("t", "r", "theta", "phi"), (float(f(0.0)) for f in orbit.trajectory())))
+    start |= {"M": 1, "a": a, "p_t": -orbit.E, "p_r": 0, "p_theta": 0, "p_phi": orbit.L}
+    # The proper time is the integral of r^2 + a^2 cos(theta)^2 over Mino's.
+    mino, (nodes, weights) = numpy.linspace(0, 100, count), numpy.polynomial.legendre.leggauss(8)
+    r, theta = (f((mino[:-1, None] + mino[1] * (nodes + 1) / 2).ravel()) for f in orbit.trajectory()[1:3])
+    proper = numpy.append(0, ((r**2 + (a * numpy.cos(theta)) ** 2).reshape(-1, 8) @ weights).cumsum() * mino[1] / 2)
+
+    def own(chosen: slice) -> Any:
+        found = web.orbit(start, proper[chosen])
+        return numpy.array([found[name] for name in ("t", "r", "theta", "phi")])
+
+    def other(chosen: slice) -> Any:
+        return numpy.array([f(mino[chosen]) for f in StableOrbit(*KERR.values()).trajectory()])
+
+    return _compared(own, other, slice(1), [slice(None)] * 3, 1e-8)
+
+
+def scaling(question: str, count: int = 1_000_000) -> Scaling:
+    """Time the actions of many orbits, their positions, or many points of one orbit."""
+    web = spheroidal_web()
+    jobs = {
+        "actions": lambda size: ours(web, sample(size)),
+        "stars": lambda size: list(web.orbit(sample(size), LATE).values()),
+        "times": lambda size: list(web.orbit(sample(1), numpy.linspace(0, LATE, size)).values()),
+    }
+    (_, _), (tenth, _), (seconds, found) = (_timed(partial(jobs[question], size)) for size in (1, count // 10, count))
+    if not all(numpy.isfinite(numbers).all() for numbers in found):
         raise AssertionError("some bound orbits got no answer")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return Scaling(seconds, tenth, peak)
+    return Scaling(seconds, tenth)
+
+
+def run() -> None:
+    """Print the figures, and check each against the other code's or against linear growth."""
+    heading("What is the motion", "Work", "CPU time", "Memory")
+    for job, name, other, factor in (
+        (actions_against_galpy, "Actions and frequencies of 10,000 stars", "galpy's C code, order 20", 2.0),
+        (positions_against_galpy, "Positions of 1,000 stars at t = 1000", "galpy's `dop853_c`", 0.1),
+        (against_kerrgeopy, "10,000 points of an orbit of Kerr", "kerrgeopy", 1.0),
+    ):
+        figure = measure(job)
+        show(name, figure._replace(seconds=figure.value.seconds), factor * figure.value.other_seconds)
+        row(f"The same by {other}", f"{figure.value.other_seconds:.2f} s", "")
+        row("Our first call, which compiles the formulas", f"{figure.value.first_call_seconds:.2f} s", "")
+    for question, name in (
+        ("actions", "Actions of {} stars"),
+        ("stars", "Positions of {} stars"),
+        ("times", "{} points of one orbit"),
+    ):
+        figure = measure(scaling, question)
+        row(name.format("100,000"), f"{figure.value.seconds_for_a_tenth:.2f} s", "")
+        show(
+            name.format("1,000,000"),
+            figure._replace(seconds=figure.value.seconds),
+            15 * figure.value.seconds_for_a_tenth,
+            1024,
+        )
 
 
 if __name__ == "__main__":
-    print(scaling())
-    print(against_galpy())
+    run()

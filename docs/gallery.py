@@ -65,7 +65,7 @@ def picture(name: str) -> Any:
 def render(folder: str | Path, names: Sequence[str] = ()) -> dict[str, Path]:
     """Write ``NAME.png`` for each system, or for those named, and return the paths by name."""
     Path(folder).mkdir(parents=True, exist_ok=True)
-    paths = {name: Path(folder) / f"{name}.png" for name in names or catalog.__all__}
+    paths = {name: Path(folder) / f"{name}.png" for name in names or catalog.__all__ if name not in catalog.WIDER}
     for name, path in paths.items():
         picture(name).save(str(path))
     return paths

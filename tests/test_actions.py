@@ -13,9 +13,9 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from sage_lsep import InputError, NaturalHamiltonian, UndecidedError, catalog
+from sage_lsep.field.evaluation.arrays import compute
 from sage_lsep.field.terms import from_sage
 from sage_lsep.motion.numeric.arithmetic.programs import Program
-from sage_lsep.motion.numeric.numerics import compute
 from sage_lsep.runtime.sage import SR, RealField
 
 CASES = {case["name"]: case for case in json.loads((Path(__file__).parent / "data" / "orbits.json").read_text())}

@@ -52,13 +52,14 @@ def test_two_centres_have_their_foci_caustics_and_true_shape(tmp_path):
 
 def test_an_orbit_in_the_meridional_plane_touches_its_four_caustics():
     start = {"x": 1, "y": 0, "z": 0, "p_x": 0.2, "p_y": 0.5, "p_z": 0.8}
-    web, values = web_of(catalog.stark()), {"k": 1, "F": 0.04}
+    web, values = web_of(catalog.stark()).named(), {"k": 1, "F": 0.04}
     picture = web.plot(values, orbit=start, duration=150)
     rho, z = orbit_of(picture)
-    shown = [web.transform({**values, **start, "x": float(a), "z": float(b)})[0] for a, b in zip(rho[::40], z[::40])]
-    for (low, high), visited in zip(caustics_of(picture), numpy.array(shown, dtype=float).T):
+    shown = web.transform({**values, **start, "x": rho, "z": z})[0]
+    for (low, high), visited in zip(caustics_of(picture), shown):
         assert low - 1e-3 < visited.min() and visited.max() < high + 1e-3 and numpy.ptp(visited) > 0.9 * (high - low)
-    assert len(caustics_of(picture)) == 2
+    assert len(caustics_of(picture)) == 2 and picture._extra_kwds["axes_labels"] == ["R", "z"]
+    assert [text.split(" = ")[0] for text in legend(picture)[:2]] == ["xi", "eta"]
 
 
 def test_the_hyperbolic_plane_fills_its_disc():
@@ -147,6 +148,39 @@ def test_a_section_tells_a_regular_orbit_from_a_chaotic_one():
         for orbit in parts(picture, "Point")
     )
     assert regular < 15 and chaotic > 45
+
+
+@pytest.mark.parametrize("drive", ["cos(w*t)", "2*cos(w*t/2)^2 - 1"])
+def test_a_periodic_drive_is_seen_once_in_each_period(drive):
+    """The forced oscillator moves on a circle about its one periodic solution, cos(w t)/(1 - w^2)."""
+    system = NaturalHamiltonian(f"p^2/2 + q^2/2 - q*({drive})", time="t")
+    picture = system.poincare_section({"w": 3}, section={"t": 1}, orbits=[{"q": 1, "p": 0}], duration=21)
+    (orbit,) = parts(picture, "Point")
+    radii = numpy.hypot(numpy.array(orbit.xdata) + numpy.cos(3) / 8, numpy.array(orbit.ydata) - 3 * numpy.sin(3) / 8)
+    assert len(radii) == 11 and numpy.ptp(radii) < 1e-7
+
+
+@pytest.mark.parametrize(
+    "text, options, words",
+    [
+        ("p^2/2 + t*q^2", {}, "no period in t"),
+        ("p^2/2 + (cos(t) + cos(sqrt(2)*t))*q^4", {}, "no period in t"),
+        ("p^2/2 + cos(t)*q^4", {"energy": 1}, "does not conserve"),
+        ("p^2/2 + cos(t)*q^4", {"section": {"q": 0}}, "t only"),
+        ("p_x^2 + p_y^2 + cos(t)*x*y", {}, "one degree of freedom"),
+        ("p^2/2 + f(t)*q^4", {}, "function f"),
+    ],
+)
+def test_bad_options_of_a_stroboscopic_section(text, options, words):
+    with pytest.raises(InputError, match=words):
+        NaturalHamiltonian(text, time="t").poincare_section(**options)
+
+
+def test_a_section_crosses_a_kink():
+    system = NaturalHamiltonian("(p_x^2 + p_y^2)/2 + x^2 + abs(y)")
+    (orbit,) = parts(system.poincare_section(energy=2, section={"x": 0}, orbits=1, duration=40), "Point")
+    y, p = numpy.array(orbit.xdata), numpy.array(orbit.ydata)
+    assert y.min() < 0 < y.max() and numpy.ptp(p**2 / 2 + abs(y)) < 1e-5
 
 
 def test_a_section_keeps_to_positive_radii():

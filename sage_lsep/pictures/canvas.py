@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy
 
-from ..motion.numeric.integration.landscape import FAR, TURN, Landscape, Values
+from ..motion.numeric.integration.landscape import FAR, Landscape, Values
+from ..motion.numeric.status import TURN
 from ..runtime.errors import InputError
 
 Window = tuple[float, float, float, float]
@@ -21,7 +22,8 @@ DISC: Window = (-1.02, 1.02, -1.02, 1.02)
 class Canvas:
     """``to_chart`` takes page coordinates to values of ``q``, and ``to_page`` takes them back.
 
-    A disc has no ``labels``. ``about_axis`` is a second way to the page, by turning about the web's axis.
+    A disc has no ``labels``. ``about_axis`` is a second way to the page, by turning about the web's axis,
+    which stands at ``axis`` on the page.
     A window that follows an orbit stays within ``limits``.
     """
 
@@ -32,6 +34,7 @@ class Canvas:
     caption: str = ""
     is_behind: Callable[[Values], Any] | None = None
     about_axis: Projection | None = None
+    axis: float = 0.0
     follows_orbit: bool = True
     is_to_scale: bool = True
     periods: tuple[float, float] = (numpy.inf, numpy.inf)

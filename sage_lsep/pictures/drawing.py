@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy
 from sage.plot.all import Graphics, circle, line, point
 
-from ..field.terms import ANGLES, Term, difference, from_sage
+from ..field.evaluation.arrays import compute
+from ..field.terms import Term, difference, from_sage
 from ..motion.numeric.integration import orbits
 from ..motion.numeric.integration.landscape import Landscape, Values, numbers
-from ..motion.numeric.numerics import compute
 from ..reading.source import Source
 from ..runtime.control import stage
 from ..runtime.errors import InputError
@@ -48,7 +48,10 @@ def draw(scene: Scene, values: Given, orbit: Given | None, section: Given | None
     if len(source.coordinates) == 1:
         raise InputError("a picture has two dimensions, and this system has one degree of freedom")
     with numpy.errstate(all="ignore"):
-        drawing = _Drawing(scene, Landscape(source, given), section and numbers(section), start, window)
+        landscape = Landscape(source, given)
+        if all(f.is_symbol() for f in scene.coordinates):  # any other coordinates hold on one side of a kink only
+            landscape = landscape.across_kinks()
+        drawing = _Drawing(scene, landscape, section and numbers(section), start, window)
         motion = None if orbit is None else orbits.integrate(drawing.landscape, start, read_duration(duration))
         if motion is not None and motion.failure:
             warnings.warn(f"the orbit ends at time {motion.end:.4g}: {motion.failure}", RuntimeWarning, stacklevel=4)
@@ -84,11 +87,11 @@ class _Drawing:
         if motion is not None and canvas.about_axis is not None:
             turned = canvas.about_axis(motion.path)
             if len(self._kept(motion.path, turned)) > len(self._kept(motion.path, trace)):
-                trace, canvas.caption, self.is_projected = (
-                    turned,
-                    "meridional plane, into which the orbit is turned",
-                    False,
-                )
+                trace, self.is_projected = turned, False
+                canvas.caption = "meridional plane, into which the orbit is turned"
+                shift = f" {'+' if canvas.axis > 0 else '−'} {abs(canvas.axis):.4g}" if canvas.axis else ""
+                canvas.labels = canvas.labels and (f"R{shift}", canvas.labels[1])
+                canvas.limits = (canvas.axis, *canvas.limits[1:])
         if trace is not None and canvas.follows_orbit and canvas.labels is not None:
             window = _around(trace, canvas)
         page = Page(window)
@@ -110,7 +113,7 @@ class _Drawing:
         grids: dict[int, Any] = {}
         for k, (name, formula) in enumerate(zip(self.scene.variables[0], map(str, self.scene.coordinates))):
             grid = page.without_jumps(self.value(k, here))
-            is_angle = self.terms[k].head in ANGLES or formula in self.landscape.angles
+            is_angle = self.terms[k].kind.is_angle or formula in self.landscape.angles
             # The azimuth varies a little on a section through the axis, because that passes just beside it.
             is_azimuth = is_angle and self.canvas.about_axis is not None and page.variation(grid) < 100 * OFFSET
             if not is_azimuth and (levels := page.levels(grid, LINES)):
@@ -118,7 +121,7 @@ class _Drawing:
                 scale = (is_angle and page.angles(grid)) or {level: f"{level:g}" for level in levels}
                 names = {level: text.replace("-", "−") for level, text in scale.items()}
                 self.graphics += page.contours(grid, list(names), colour, 0.8, names)
-                text = f"{name} = {formula}" if len(formula) <= LONGEST_FORMULA else name
+                text = f"{name} = {formula}" if len(formula) <= LONGEST_FORMULA and formula != name else name
                 self.legend.append((text, {"color": colour, "linewidth": 0.8}))
         if len(shading):
             self.legend.append(("potential, darker where higher", {"color": "#d0d0d0", "linewidth": 7}))

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy
 
+from ..field.evaluation.arrays import compute
 from ..field.terms import Term, from_sage
 from ..motion.numeric.integration.landscape import Landscape, Values
-from ..motion.numeric.numerics import compute
 from .canvas import DISC, VIEW, Canvas, depth, square
 
 # Sections pass just beside the centre, where the coordinates are singular.
@@ -131,6 +131,7 @@ def _flat(space: _Space, coordinates: Sequence[Term]) -> Canvas:
         square(numpy.nanmax([2.0, *(2 * abs(mark).max() for mark in marks)])),
         caption,
         about_axis=about_axis if size > 2 else None,
+        axis=float(middle[0].round(9)),
     )
 
 

@@ -20,7 +20,7 @@ from .status import Mode, Orbits
 
 NODES = 20
 TOLERANCE = 4e-12  # of the last coefficients of a panel; its integral is some thirty times better
-MAGNIFIED = 200  # how much the nodes next to an end magnify its error
+MAGNIFIED = 20  # how much the nodes next to an end magnify its error
 MOST_ROUNDING = 3e-10  # of a bound, which the true error stays far below
 DEEPEST = {False: 8, True: 50}  # halvings of a panel, by whether the numbers are wide
 MOST_PANELS = 400  # of one orbit at a time
@@ -144,7 +144,9 @@ class Table:
         self._panels = owner, left, right = _Panels(*(part[order] for part in panels))
         self._keys, (self._middle, self._half) = owner + 1j * left, self._sampled(self._panels)
         self._powers = numpy.tensordot(_rules()[2], series[..., order] * self._half, 1)
-        before, after = (self._polynomials(self._powers, (v - self._middle) / self._half)[0] for v in (left, right))
+        even, odd = self._powers[::2].sum(axis=0), self._powers[1::2].sum(axis=0)
+        before = numpy.where(left == self._middle, self._powers[0], even - odd)
+        after = numpy.where(right == self._middle, self._powers[0], even + odd)
         # The sums run outwards from the phase 0, so that a panel that failed spoils only those beyond it.
         zero = numpy.searchsorted(self._keys, numpy.arange(len(found.mode)) + 0j)[owner]
         rank, sums = numpy.arange(len(owner)) - zero, numpy.zeros_like(before)
@@ -186,7 +188,8 @@ class Table:
         """The middle and half the width of each panel's nodes. At an end they straddle it, and so keep away from it."""
         low = numpy.where((panels.left == 0) & self.path.is_even, -panels.right, panels.left)
         high = numpy.where((panels.right == 1) & (self.path.mode == Mode.LIBRATES), 2 - panels.left, panels.right)
-        return (low + high) / 2, numpy.where(high > low, (high - low) / 2, numpy.nan)
+        middle = numpy.where(high > panels.right, 1, (low + high) / 2)
+        return middle, numpy.where(high > low, (high - low) / 2, numpy.nan)
 
     def _series(self, panels: _Panels) -> Any:
         """The coefficients of the integrands, by degree, row and panel."""
@@ -226,23 +229,14 @@ class Table:
         *parts, series = (numpy.concatenate(part, axis=-1) for part in zip(*done))
         return _Panels(*parts), series
 
-    @staticmethod
-    def _polynomials(powers: Any, t: Any, index: Any = None) -> tuple[Any, Any]:
-        """Horner's rule, for the value and the derivative."""
-        rows = powers[::-1] if index is None else (row.take(index, axis=-1) for row in powers[::-1])
-        value, slope = numpy.zeros((2, powers.shape[1], len(t)))
-        for row in rows:
-            slope *= t
-            slope += value
-            value *= t
-            value += row
-        return value, slope
-
     def combined(self, weights: Any) -> "Table":
         """Return the table of other rows: ``sum(weights[i, j] row[j + 1])``, with weights for each orbit."""
         other, own = copy.copy(self), weights[..., self._panels.owner]
         parts = self._powers.reshape(NODES + 1, -1, self.rows, own.shape[-1])[:, :, 1:]
-        other._powers = numpy.einsum("ijp,dkjp->dkip", own, parts).reshape(NODES + 1, -1, own.shape[-1])
+        powers = numpy.zeros((*parts.shape[:2], *own[:, 0].shape))
+        for i, j in zip(*numpy.nonzero(weights.any(axis=2))):
+            powers[:, :, i] += own[i, j] * parts[:, :, j]
+        other._powers = powers.reshape(NODES + 1, -1, own.shape[-1])
         other.rows, other.whole = len(weights), (weights * self.whole[1:]).sum(axis=1)
         return other
 
@@ -250,7 +244,13 @@ class Table:
         """Return the rows at these phases, and their derivatives."""
         inner, sense, passes = self.path.folded(v)
         index = numpy.searchsorted(self._keys, owner + 1j * numpy.nan_to_num(inner), side="right") - 1
-        value, slope = self._polynomials(self._powers, (inner - self._middle[index]) / self._half[index], index)
+        t = (inner - self._middle[index]) / self._half[index]
+        value, slope = numpy.zeros((2, self._powers.shape[1], len(t)))
+        for row in self._powers[::-1]:  # Horner's rule
+            slope *= t
+            slope += value
+            value *= t
+            value += row.take(index, axis=-1)
         slope /= self._half[index]
         total = sense * value[: self.rows] + (passes * self.whole[:, owner] if self.path.is_bound else 0)
         if self._has_even_part:

@@ -18,10 +18,10 @@ SAMPLES = 256
 
 
 class Lengths:
-    """``terms`` are the functions of the coordinate ``name`` in its equation. A turn is ``2 pi weight``."""
+    """``terms`` are functions of the coordinate ``name`` in its equation. A turn is ``2 pi weight``, if any."""
 
-    def __init__(self, terms: Sequence[Term], name: str, weight: Term) -> None:
-        self._name, self._weight = name, Program([weight])
+    def __init__(self, terms: Sequence[Term], name: str, weight: Term | None) -> None:
+        self._name, self._weight = name, Program([weight or number(0)])
         nodes = [node for term in terms for node in term.walk() if node.kind.is_function and name in node.symbols()]
         self._slopes = Program(terms, [[name]])
         rates = [(node, derivative(arg, name)) for node in dict.fromkeys(nodes) for arg in node.args]
@@ -60,7 +60,7 @@ class Lengths:
 
         (weight,) = self._weight(values, True)
         turn = PI * weight * (2 * numpy.sign(weight.high))
-        is_turn = repeats(turn.high) | numpy.isnan(period.high)
+        is_turn = (repeats(turn.high) | numpy.isnan(period.high)) & (turn.high > 0)
         if not is_turn.all():
             turns = stacked(rates, count) * period.high / (2 * numpy.pi)
             tried = numpy.arange(1.0, MOST_HARMONICS + 1)[:, None, None]

@@ -25,6 +25,7 @@ from .windings import Windings, angle_weights, continued
 OFF_THE_CONSTRAINT = 1e-9  # a point that is nearer than this share of its size is moved onto it
 # A coordinate is at rest if the force on it is within this many roundings of the given doubles.
 AT_REST = 8
+SLOW = 1e-9  # and it is asked only if its momentum is below this share of the others
 
 
 class Batch(NamedTuple):
@@ -222,12 +223,16 @@ class Torus:
         obeys = numpy.array([self._obeys(i, orbits, x, offset[i], walls.get(i)) for i, x in enumerate(start)])
         # An equation that fails spoils every other conclusion.
         status = numpy.where(numpy.isfinite(offset), Status.OFF_THE_WEB, Status.UNRESOLVED) * ~obeys
+        momenta = 1 + abs(numpy.nan_to_num(offset, posinf=0, neginf=0)).max(axis=0)
         for i in self.moving:
-            stiffness = self._stiffness(i, values, orbits, start[i], offset[i], walls[i]) if is_wide else numpy.nan
+            stiffness = numpy.full(count, numpy.nan)
+            if is_wide and len(slow := numpy.flatnonzero(abs(offset[i]) <= SLOW * momenta)):
+                own = only(values, slow), orbits.only(slow), start[i][slow], offset[i, slow], walls[i].only(slow)
+                stiffness[slow] = self._stiffness(i, *own)
             rests = numpy.isfinite(stiffness)
             found = find_range(self.axes[i], orbits, walls[i], start[i], obeys.all(axis=0) & ~rests, with_proof)
             at_rest = Range(start[i], -1, True, Mode.RESTS, 0, Status.BOUND)
-            ranges[i] = Range(*(where(rests, a, b) for a, b in zip(at_rest, found))) if numpy.any(rests) else found
+            ranges[i] = Range(*(where(rests, a, b) for a, b in zip(at_rest, found))) if rests.any() else found
             offset[i] = numpy.where(rests, stiffness, offset[i])
             status[i] = numpy.where(obeys.all(axis=0), ranges[i].status, status[i])
         return Batch(values, orbits, start, rate, offset, walls, mirrors, ranges, status)

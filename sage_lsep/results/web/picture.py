@@ -1,28 +1,33 @@
 """The picture of a web."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...runtime.control import exclusive
 from ...runtime.errors import UndecidedError
-from .shape import WebShape
+from .equations import WebEquations
+
+if TYPE_CHECKING:
+    from sage.plot.graphics import Graphics
+
+    from .web import Web
 
 
-class WebPicture(WebShape):
+class WebPicture(WebEquations):
     """Drawing."""
 
     @exclusive
-    def plot(
-        self,
+    def plot(  # type: ignore[misc]
+        self: "Web",
         values: Mapping[Any, Any] | None = None,
         *,
         orbit: Mapping[Any, Any] | None = None,
-        duration: Any = 50,
-        window: Sequence[Any] | None = None,
+        duration: float = 50,
+        window: Sequence[float] | None = None,
         section: Mapping[Any, Any] | None = None,
-    ) -> Any:
+    ) -> "Graphics":
         r"""
-        Draw the coordinate lines, with their values and foci, over the potential.
+        Draw the coordinate lines of :meth:`named`, with their values and foci, over the potential.
 
         A plane is drawn in Cartesian coordinates, a sphere in an oblique view, the hyperbolic plane as
         Poincaré's disc, and space as a section through the web's axis. Anything else is drawn in two
@@ -45,7 +50,7 @@ class WebPicture(WebShape):
             sage: web = catalog.henon_heiles().separate().webs()[0]
             sage: picture = web.plot(orbit={"q1": 0.2, "q2": 0, "p1": 0, "p2": 0.03})  # long time
             sage: picture[-1]  # long time
-            Legend: Q1 = ...; Q2 = ...; potential, darker where higher; orbit; caustics
+            Legend: xi = ...; eta = ...; potential, darker where higher; orbit; caustics
         """
         from ...pictures.drawing import Scene, draw
 
@@ -53,14 +58,9 @@ class WebPicture(WebShape):
             embedding = {**self._embedding(), **self._features(), "linear": self.cartesian_coordinates()}
         except UndecidedError:  # the curvature is not constant, so the user's chart is drawn
             embedding = None
-        scene = Scene(
-            self._context.source,
-            self.name(),
-            self.coordinates(),
-            self.separated_equations(),
-            self.integrals(),
-            [list(map(str, symbols)) for symbols in self.variables()],
-            embedding,
-        )
-        start, fixed = (None if given is None else self._context.values(given) for given in (orbit, section))
-        return draw(scene, self._context.values(values or {}), start, fixed, duration, window)
+        web, read = self.named(), self._context.values
+        names = [list(map(str, symbols)) for symbols in web.variables()]
+        formulas = web.coordinates(), web.separated_equations(), web.integrals()
+        scene = Scene(self._context.source, self.name(), *formulas, names, embedding)
+        start, fixed = (None if given is None else read(given) for given in (orbit, section))
+        return draw(scene, read(values or {}), start, fixed, duration, window)

@@ -33,6 +33,10 @@ def mul(x: Interval, y: Interval) -> Interval:
     """Return the product. A square is not negative."""
     if x is y:
         return _outward(numpy.maximum(numpy.maximum(x.low, -x.high), 0) ** 2, numpy.maximum(-x.low, x.high) ** 2)
+    for factor, other in ((x, y), (y, x)):
+        if factor.low is factor.high and not numpy.ndim(factor.low):  # an exact number
+            low, high = other if factor.low > 0 else other[::-1]
+            return _outward(factor.low * low, factor.low * high)
     a, b, c, d = x.low * y.low, x.low * y.high, x.high * y.low, x.high * y.high
     low, high = numpy.minimum, numpy.maximum
     return _outward(low(low(a, b), low(c, d)), high(high(a, b), high(c, d)))

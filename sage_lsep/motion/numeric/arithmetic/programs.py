@@ -70,6 +70,8 @@ def _enclosed_root(position: int, coefficients: Sequence[Interval]) -> Interval:
 
 
 def _operation(head: str, data: Any, args: Sequence[Any], is_wide: bool) -> Any:
+    if is_wide and not (head in ARITHMETIC and any(isinstance(arg, Wide) for arg in args)):
+        args = list(map(widen, args))
     if head in ARITHMETIC:
         return ARITHMETIC[head](*args)
     if head == "root":
@@ -203,8 +205,10 @@ class Program:
         for k, (head, indices, data) in enumerate(self._steps):
             if args := [results[index] for index in indices]:
                 result = _operation(head, data, args, is_wide)
-            else:
-                result = convert(values[data] if head == "symbol" else self._numbers[k])
+            elif head == "symbol":
+                result = convert(values[data])
+            else:  # a number that a double holds stays one, which makes a wide product cheaper
+                result = convert(self._numbers[k]) if self._numbers[k].low else self._numbers[k].high
             results.append(result)
             if given is not None and args:
                 size, inputs = unit * abs(rough(result)), (list(map(rough, args)), [errors[i] for i in indices])
@@ -213,12 +217,14 @@ class Program:
                 else:
                     errors[k] = special.inherited_error(KINDS[head], *inputs) + SPECIAL_ROUNDING * size
                 if is_wide and head == "add":
-                    errors[k] = errors[k] + unit * abs(args[0].high)
+                    errors[k] = errors[k] + unit * abs(rough(args[0]))
             elif given is not None:
-                errors[k] = given.get(data, 0.0) if head == "symbol" else unit * abs(rough(result)) * _is_inexact(data)
+                errors[k] = (
+                    given.get(data, 0.0) if head == "symbol" else unit * abs(rough(result)) * bool(self._numbers[k].low)
+                )
             for index in self._spent[k]:
                 results[index] = errors[index] = None
-        return [results[k] for k in self._outputs], [errors[k] for k in self._outputs]
+        return [convert(results[k]) for k in self._outputs], [errors[k] for k in self._outputs]
 
     def enclose(self, values: Mapping[str, Interval]) -> tuple[list[Interval], Any]:
         """Return intervals that hold the values of the formulas on a box, and whether the box is free of kinks."""
@@ -230,7 +236,7 @@ class Program:
                 result = values[data]
             elif not args:
                 value = self._numbers[k].high
-                result = intervals.around(value) if _is_inexact(data) else Interval(value, value)
+                result = intervals.around(value) if self._numbers[k].low else Interval(value, value)
             elif head == "root":
                 result = _enclosed_root(data, args)
             else:
@@ -242,7 +248,3 @@ class Program:
             for index in self._spent[k]:
                 results[index] = None
         return [results[k] for k in self._outputs], is_smooth
-
-
-def _is_inexact(value: Fraction | None) -> bool:
-    return value is None or float(value) != value

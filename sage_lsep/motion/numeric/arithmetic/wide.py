@@ -26,17 +26,23 @@ def _normal(large: Any, small: Any) -> Wide:
 class Wide:
     """The numbers ``high + low``. The error of a sum is about ``1e-32`` of its larger term."""
 
-    __slots__ = ("high", "low")
+    __slots__ = ("_halves", "high", "low")
     __array_ufunc__ = None  # so that NumPy leaves mixed arithmetic to this class
 
     def __init__(self, high: Any, low: Any) -> None:
         self.high, self.low = high, low
+        self._halves: tuple[Any, Any] | None = None
+
+    def _split(self) -> tuple[Any, Any]:
+        """The halves are kept, since a value is often a factor of several products."""
+        self._halves = self._halves or _halves(self.high)
+        return self._halves
 
     def __getitem__(self, index: Any) -> Wide:
         return Wide(self.high[index], self.low[index])
 
     def __setitem__(self, index: Any, value: Wide) -> None:
-        self.high[index], self.low[index] = value.high, value.low
+        self.high[index], self.low[index], self._halves = value.high, value.low, None
 
     def __neg__(self) -> Wide:
         return Wide(-self.high, -self.low)
@@ -48,9 +54,11 @@ class Wide:
         return _normal(total, (self.high - (total - part)) + (high - part) + low)
 
     def __mul__(self, other: Any) -> Wide:
+        if isinstance(other, float) and abs(math.frexp(other)[0]) == 0.5:  # a power of two is exact
+            return Wide(self.high * other, self.low * other)
         is_wide = isinstance(other, Wide)
         high = other.high if is_wide else other
-        product, (a, b), (c, d) = self.high * high, _halves(self.high), _halves(high)
+        product, (a, b), (c, d) = self.high * high, self._split(), other._split() if is_wide else _halves(high)
         rest = self.low * high + self.high * other.low if is_wide else self.low * high
         return _normal(product, ((a * c - product) + a * d + b * c) + b * d + rest)
 

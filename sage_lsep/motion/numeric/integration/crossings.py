@@ -5,7 +5,8 @@ from typing import Any
 import numpy
 
 from ....runtime.control import checkpoint
-from .landscape import TURN, Landscape
+from ..status import TURN
+from .landscape import Landscape
 from .orbits import Flow
 
 TOLERANCE = 1e-9

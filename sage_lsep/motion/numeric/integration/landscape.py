@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy
 
+from ....field.evaluation.arrays import compute
 from ....field.terms import Term, number
 from ....reading.source import Source
 from ....runtime.errors import InputError
-from ..numerics import compute
+from ..status import TURN
 
 Values = dict[str, Any]
 Interval = tuple[float, float]
-TURN = 2 * numpy.pi
 # Nothing in H tells whether an ignorable coordinate is an angle. Its name and its range do.
 ANGLE_NAMES = ("phi", "varphi", "psi", "theta", "vartheta")
 RADIUS_NAMES = ("r", "R", "rho")
@@ -45,7 +45,7 @@ class Quadratic(NamedTuple):
 
 def numbers(given: Mapping[str, Term]) -> Values:
     """Return a user's values as real numbers."""
-    values = {name: compute(term, {}) for name, term in given.items()}
+    values = {name: numpy.nan if term.symbols() else compute(term, {}) for name, term in given.items()}
     if bad := [name for name, value in values.items() if not numpy.isfinite(value)]:
         raise InputError(f"the value of {bad[0]} must be a real number")
     return values
@@ -57,6 +57,10 @@ class Landscape:
     def __init__(self, source: Source, constants: Values) -> None:
         if missing := [name for name in source.parameters() if name not in constants]:
             raise InputError(f"a picture needs a value for each parameter; missing: {', '.join(missing)}")
+        if functions := source.functions():
+            raise InputError(
+                f"the function {min(functions)} cannot be drawn: it is arbitrary, or known only by its equations"
+            )
         self.source, self.constants = source, constants
         self.momentum = dict(zip(source.coordinates, source.momenta))
         used = set(source.term.symbols())
@@ -66,6 +70,11 @@ class Landscape:
                 gap = compute(a, constants) - compute(b, constants)
                 if not (gap > 0 if strict else gap >= 0):
                     raise InputError(f"the domain needs {a} {'>' if strict else '>='} {b}, which fails at these values")
+
+    def across_kinks(self) -> "Landscape":
+        """Return this without the inequalities that only chose a side of each kink."""
+        facts = [fact for fact in self.source.domain if fact[0] not in self.source.kinks]
+        return Landscape(self.source._replace(domain=facts), self.constants)
 
     def with_positive_radii(self) -> "Landscape":
         """Return this with ``r > 0`` for each radius that has no stated range and at whose zero ``H`` is singular."""

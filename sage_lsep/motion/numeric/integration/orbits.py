@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy
 
+from ....field.evaluation.arrays import compute
 from ....field.terms import Term, from_sage, sage_symbol, to_sage
 from ....runtime.control import checkpoint, stage
 from ....runtime.errors import InputError
-from ..numerics import compute
 from .landscape import Landscape, Values
 
 MOST_STEPS = 20_000
 SAMPLES_IN_A_STEP = 12
 FEWEST_STEPS = 100
-OPERATIONS = {"add": numpy.add, "mul": numpy.multiply, "pow": numpy.power, "sin": numpy.sin, "cos": numpy.cos}
+OPERATIONS = {"add": numpy.add, "mul": numpy.multiply, "pow": numpy.power}
 
 
 class Flow:
@@ -39,7 +39,7 @@ class Flow:
                 is_long = term.head in ("add", "mul") and len(term.args) > 2
                 args = (term._replace(args=term.args[:-1]), term.args[-1]) if is_long else term.args
                 inputs = [self._slot(arg) for arg in args]
-                operation = OPERATIONS.get(term.head) if len(args) == 2 or term.head in ("sin", "cos") else None
+                operation = OPERATIONS.get(term.head) if len(args) == 2 else None
                 self._steps.append((len(self._values), operation or functools.partial(_node, term), inputs))
                 self._values.append(None)
             self._slots[term] = len(self._values) - 1
@@ -56,8 +56,7 @@ class Flow:
 
 
 def _node(term: Term, *arguments: Any) -> Any:
-    names = [str(k) for k in range(len(arguments))]
-    return compute(term._replace(args=tuple(Term("symbol", (), name) for name in names)), dict(zip(names, arguments)))
+    return term.kind.array(arguments, term.data)
 
 
 class Orbit(NamedTuple):

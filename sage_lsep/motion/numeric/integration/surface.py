@@ -33,6 +33,10 @@ class Surface:
         self.level, self._middle = float(section[self.pair[1]]), bottom[self.pair[0]]
         self._range = box[self.pair[0]]
 
+    def title(self) -> str:
+        """Return what a picture calls this section."""
+        return f"Poincaré section at H = {self.energy:.6g}, where {self.pair[1]} rises through {self.level:.4g}"
+
     def _kinetic_sign(self) -> float:
         grids = numpy.meshgrid(*(numpy.linspace(*ends, 12)[1:-1] for ends in self.landscape.box(self.pair, {})))
         q = dict(zip(self.pair, grids))

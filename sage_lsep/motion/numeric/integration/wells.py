@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy
 
 from ....runtime.control import checkpoint
-from .landscape import TURN, Interval, Landscape
+from ..status import TURN
+from .landscape import Interval, Landscape
 
 GRID = 161
 SIZES = (1, 4, 16, 64, 256)
