@@ -14,7 +14,15 @@ from ...field.terms import Term, from_sage, to_sage
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import SR
 from ...separation.quadratics import Quadratic
-from .arithmetic.forms import as_quotient, growth_rates, over_common_poles, over_exponential, power, product
+from .arithmetic.forms import (
+    as_quotient,
+    growth_rates,
+    over_common_poles,
+    over_exponential,
+    power,
+    product,
+    with_squares_completed,
+)
 from .arithmetic.programs import Program
 from .arithmetic.wide import Wide, filled, rough, stacked, where, widen
 from .formulas import is_kink
@@ -69,7 +77,8 @@ class Axis:
         # A null coordinate never turns, like one whose P^2 is a positive constant.
         square, centre = SR.one() if self.is_linear else equation.square(), equation.centre()
         self.has_centre = not centre.is_trivial_zero()
-        self._terms, self._by_constants = [from_sage(square), from_sage(centre)], [[name] for name in self.constants]
+        self._terms = [with_squares_completed(from_sage(part), self.name) for part in (square, centre)]
+        self._by_constants = [[name] for name in self.constants]
         value = over_common_poles(self._terms[0])
         self.square, self.jet = Program([value]), Program([value], [[self.name], [self.name] * 2])
         self._gradient, self.centre = Program([value], self._by_constants), Program([centre], self._by_constants)

@@ -119,9 +119,7 @@ def _placed(torus: Torus, seed: Batch, family: Batch) -> Batch:
     count, way = family.rate.shape[1], Way(torus, family, {}, {})
     first, last = (stacked(batch.start, count) for batch in (seed, family))
     signs = [numpy.sign(filled(mirror.side(seed.values)[0], count)) for mirror in way.mirrors]
-    travel = [
-        numpy.pi * abs((last - first)[i] / compute(jump, way.parameters)) for i, jump in torus.windings.jumps.items()
-    ]
+    travel = [TURN * abs((last - first)[i] / compute(jump, way.parameters)) for i, jump in torus.windings.jumps.items()]
 
     def target(share: Any, chosen: Any) -> Any:
         x = [b[chosen] + rough(a - b)[chosen] * (1 - share) for a, b in zip(seed.start, family.start)]
@@ -172,9 +170,7 @@ def near_orbits(torus: Torus, values: Mapping[str, Any], wanted: Any, angles: An
         a, b, c, d = numpy.split(
             near_orbits(torus, only(values, copies), moved, angles[:, copies], nudges[1:] or nudges), 4, -1
         )
-        is_smooth = (abs(a - d - 3 * (b - c)) <= 1e-9 * (abs(a).max(axis=1, keepdims=True) + abs(a - d) * 1e4)).all(
-            axis=(0, 1)
-        )
+        is_smooth = (abs(a - d - 3 * (b - c)) <= 1e-9 * ((abs(a) + 1e4 * abs(a - d)).max(axis=(0, 1)))).all(axis=(0, 1))
         result[..., left] = numpy.where(is_smooth, 3 * (a - b) + c, numpy.nan)
     return result
 

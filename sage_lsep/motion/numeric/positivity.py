@@ -111,9 +111,10 @@ def prove_positive(axis: Axis, orbits: Orbits, walls: Walls, start: Any, reach: 
         middle = proof.middle(cells.owner, cells.left, cells.right)
         value, noise = proof.value(cells.owner, middle, middle)
         value = value * cells.sign
-        is_barrier = value < -noise
+        # A point that only the rounding of the offsets has put beyond an end is no barrier.
+        is_barrier = (value < -noise) & (abs(middle) < (1 - 1e-12) * reach[(middle > 0) * 1, cells.owner])
         numpy.minimum.at(barrier, ((middle[is_barrier] > 0) * 1, cells.owner[is_barrier]), abs(middle[is_barrier]))
-        is_proved[cells.owner[is_barrier]] = False
+        is_proved[cells.owner[~(value > noise) | (middle <= cells.left) | (middle >= cells.right)]] = False
         is_proved &= numpy.bincount(cells.owner, minlength=count) <= MOST_CELLS
         halves = (
             cells._replace(right=middle, at_right=value - noise),

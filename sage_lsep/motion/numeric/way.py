@@ -70,7 +70,7 @@ class Way:
             travel = numpy.fmax(travel, abs(last[i] - first[i]))
         parameters = only(self.parameters, owner)
         for i, jump in self.torus.windings.jumps.items():
-            travel = numpy.fmax(travel, numpy.pi * abs(change[i] / compute(jump, parameters)))
+            travel = numpy.fmax(travel, 2 * numpy.pi * abs(change[i] / compute(jump, parameters)))
         signs = [sign[owner] for sign in self.signs]
 
         def target(share: Any, chosen: Any) -> Any:

@@ -60,8 +60,7 @@ class Windings:
         self._web, self._coordinates, self._names = web, coordinates, list(map(str, web.old_coordinates))
         self._ignorable, self._gauge = ignorable, continued(from_sage(web.gauge), self._names)
         self.weights = {i: w for i, f in enumerate(coordinates) if (w := angle_weights(f, self._names))}
-        # A formula may jump by half a turn of its angle, as 2 arctan2(y, x + r) does.
-        self.jumps = {i: product(Term("pi"), next(iter(w.values()))) for i, w in self.weights.items()}
+        self.jumps = {i: product(number(2), Term("pi"), next(iter(w.values()))) for i, w in self.weights.items()}
         self._known: dict[int, Program] = {}
         for i in ignorable:
             angles = [node for node in coordinates[i].walk() if node.kind.is_angle]

@@ -57,6 +57,21 @@ def lowered(node: Term) -> Term:
     return node
 
 
+def with_squares_completed(term: Term, name: str) -> Term:
+    """Return the term with each Gaussian about its centre. Multiplied out, its exponent would lose all its digits."""
+    if not term.kind.is_exponential:
+        return term._replace(args=tuple(with_squares_completed(arg, name) for arg in term.args))
+    x, exponent = sage_symbol(name), to_sage(term.args[0]).expand()
+    if not (exponent.is_polynomial(x) and exponent.degree(x) == 2):
+        return term
+    c, b, a = exponent.list(x)
+    shift, top = (b / (2 * a)).expand(), (c - b * b / (4 * a)).expand()
+    if set(shift.denominator().variables()):  # a parameter may make the square vanish
+        return term
+    square = power(Term("add", (from_sage(x), from_sage(shift))), 2)
+    return term._replace(args=(Term("add", (product(from_sage(a), square), from_sage(top))),))
+
+
 def _products(term: Term) -> list[tuple[Term, ...]]:
     """The factors of each summand. Numbers are multiplied into sums."""
     if term.head == "add":
