@@ -19,24 +19,24 @@ The stars that the cluster loses have nearly its actions, and start at its angle
     sage: def size(points):
     ....:     return float(numpy.sqrt(sum(points[name].var(axis=0) for name in "xyz")))
     sage: size(stars)  # long time, abs tol 1e-3
-    0.0
+    0.033
 
-Their frequencies differ a little, so the angles drift apart at a steady rate. After some ten and twenty turns about the
-galaxy the cloud is this much larger::
+Their frequencies differ a little, so the angles drift apart at a steady rate. A turn about the galaxy takes about
+80 units of time, and the size grows to that of the orbit::
 
     sage: [size(web.orbit(stars, t)) for t in (1000, 2000)]  # long time, abs tol 1e-3
-    [0.0, 0.0]
+    [1.009, 2.587]
 
 It is a stream and no cloud, because the frequencies spread much more in one direction than in the two others::
 
     sage: rates = numpy.array(web.frequencies(stars))  # long time
     sage: axes, spreads, _ = numpy.linalg.svd(rates - rates.mean(axis=1, keepdims=True))  # long time
     sage: (spreads/spreads[0]).tolist()  # long time, abs tol 1e-3
-    [1.0, 0.0, 0.0]
+    [1.0, 0.043, 0.037]
 
 That direction is not the cluster's own, so an orbit fitted to the stream would miss by this many degrees::
 
     sage: own = numpy.array(web.frequencies(cluster))  # long time
     sage: float(numpy.degrees(numpy.arccos(abs(axes[:, 0].dot(own))/numpy.linalg.norm(own))))  # long time, abs tol 1e-2
-    0.0
+    2.16
 """

@@ -14,9 +14,10 @@ from .formulas import Formulas
 
 CONVERGED = 1e-9  # the iteration is quadratic, so a step this small is the last
 # A step is taken back unless its correction is this much smaller. So the path cannot leap to another branch.
-CONTRACTION = 0.35
+# The second bound is for the paths that were lost with the first.
+CONTRACTIONS = (0.35, 0.04)
 LONGEST_STEP = 0.55  # in radians; the correction of a longer one is too large
-MOST_STEPS = 400
+MOST_STEPS = 600
 Target = Callable[[Any, Any], Any]
 
 
@@ -89,15 +90,25 @@ class Chart:
         ``target(share, chosen)`` gives the rows along it. ``travel`` is the most radians that an angle covers, and
         ``sizes`` are the least magnitudes against which the rows round.
         """
-        index, result = numpy.arange(start.shape[1]), numpy.full(start.shape, numpy.nan)
+        left, result = numpy.arange(start.shape[1]), numpy.full(start.shape, numpy.nan)
         if not self._free:
-            result[list(self.own.values())] = target(numpy.ones(len(index)), index)[list(self.own)]
+            result[list(self.own.values())] = target(numpy.ones(len(left)), left)[list(self.own)]
             return result
-        longest, scale = LONGEST_STEP / numpy.fmax(travel, LONGEST_STEP), _length(start[self._free])
-        q, share, zero = start, 0.0 * index, 0.0 * index
-        walk = _Walk(
-            index, start, zero, longest, numpy.inf + zero, zero > 0, target(zero, index), longest, scale, sizes
-        )
+        for contraction in CONTRACTIONS:
+            if len(left):
+                zero, longest = 0.0 * left, LONGEST_STEP / numpy.fmax(travel[left], LONGEST_STEP)
+                fixed = longest, _length(start[self._free][:, left]), sizes[:, left]
+                walk = _Walk(
+                    left, start[:, left], zero, longest, numpy.inf + zero, zero > 0, target(zero, left), *fixed
+                )
+                self._walk(only(parameters, left), walk, target, contraction, result)
+                left = left[numpy.isnan(result[0, left])]
+        return result
+
+    def _walk(
+        self, parameters: Mapping[str, Any], walk: _Walk, target: Target, contraction: float, result: Any
+    ) -> None:
+        q, share = walk.kept, walk.kept_share
         for _ in range(MOST_STEPS):
             checkpoint()
             linear = self._linearised(parameters, q, walk.sizes)
@@ -106,8 +117,8 @@ class Chart:
             floor = CONVERGED * numpy.fmax(_length(q[self._free]), walk.scale / 1e3)
             is_done = (share == 1) & (error <= floor)
             result[:, walk.index[is_done]] = numpy.where(miss < 1e-6, q + correction, numpy.nan)[:, is_done]
-            is_good = error <= numpy.maximum(CONTRACTION * walk.last, floor)
-            change = numpy.where(is_good, numpy.fmin(0.8 * CONTRACTION * walk.last / error, 4), 0.25)
+            is_good = error <= numpy.maximum(contraction * walk.last, floor)
+            change = numpy.where(is_good, numpy.fmin(0.8 * contraction * walk.last / error, 4), 0.25)
             stride = numpy.where(numpy.isinf(walk.last), walk.stride, numpy.fmin(walk.stride * change, walk.longest))
             kept, kept_share = numpy.where(is_good, q, walk.kept), numpy.where(is_good, share, walk.kept_share)
             # After a step back, the point is first drawn nearer to the path, or its own error might fail every step.
@@ -119,13 +130,14 @@ class Chart:
                 numpy.where(is_good & ~walk.is_back, _length(step[self._free]), numpy.inf),
             )
             walk = _Walk(walk.index, kept, kept_share, stride, last, ~is_good, goal, *walk[-3:])
-            keep = numpy.flatnonzero(~is_done & (stride > 1e-30) & numpy.isfinite(goal).all(axis=0))
+            keep = numpy.flatnonzero(
+                ~is_done & (stride > 1e-30 + 1e-14 * kept_share) & numpy.isfinite(goal).all(axis=0)
+            )
             if not len(keep):
                 break
             if len(keep) < len(share):
                 walk, parameters = _Walk(*(part[..., keep] for part in walk)), only(parameters, keep)
                 q, share = q[:, keep], share[keep]
-        return result
 
     def velocities(self, parameters: Mapping[str, Any], q: Any, rates: Any, sizes: Any) -> Any:
         """Return dq/dt, given the rates of the rows."""
