@@ -40,6 +40,12 @@ def rewritten(e):
     if head in (sinh, cosh, tanh, coth, sech, csch):  #: hyperbolic
         s, c = (exp(args[0]) - exp(-args[0])) / 2, (exp(args[0]) + exp(-args[0])) / 2  #: hyperbolic
         return {sinh: s, cosh: c, tanh: s / c, coth: c / s, sech: 1 / c, csch: 1 / s}[head]  #: hyperbolic
+    if str(head).startswith("jacobi_") and head not in (jacobi_sn, jacobi_cn, jacobi_dn, jacobi_am):  #: jacobi
+        letters = {"s": jacobi_sn(*args), "c": jacobi_cn(*args), "d": jacobi_dn(*args), "n": 1}  #: jacobi
+        return letters[str(head)[-2]] / letters[str(head)[-1]]  #: jacobi
+    if hasattr(head, "parameter_set") and head.function() == gamma_inc:  # Sage lacks this derivative  #: gamma
+        u = SR.symbol()  #: gamma
+        return (-(u ** (args[0] - 1)) * exp(-u)).diff(u, len(head.parameter_set()) - 1).subs({u: args[1]})  #: gamma
     if head == arctanh:  #: inverse
         return log((1 + args[0]) / (1 - args[0])) / 2  #: inverse
     if head in (arcsinh, arccosh):  #: inverse
@@ -131,7 +137,7 @@ class Fractions:
         if k < 0:
             factors = num.factor()
             num, den = self.ring(1) / factors.unit(), Counter({f: -count for f, count in den.items()})
-            den.update(dict(factors))
+            den.update({self.ring(f): count for f, count in factors})
         return self.times(*[num] * abs(k)), Counter({f: count * abs(k) for f, count in den.items()})
 
     def root(self, coefficients, e):

@@ -3,7 +3,7 @@
 import re
 from fractions import Fraction
 
-from ..field.terms import Term, number
+from ..field.terms import Term, from_sage, number, to_sage
 from ..runtime.errors import UndecidedError
 from ..runtime.sage import library
 
@@ -105,6 +105,9 @@ class Writer:
             self.calls.add("sage")
             return f"sage.symbolic.operators.FDerivativeOperator({name}, {list(derivatives)})({', '.join(args)})"
         name = term.head
+        if name == "exp_integral_e":  # Sage differentiates it only at whole orders
+            order, x = map(to_sage, term.args)
+            return f"({self.expression(from_sage(x ** (order - 1) * library.gamma_inc(1 - order, x)))})"
         self.special |= term.kind.is_special
         if name not in OWN_FUNCTIONS and name != "abs" and not hasattr(library, name):
             raise UndecidedError(f"Sage has no function {name}, so no script can check this result")

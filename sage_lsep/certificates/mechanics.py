@@ -31,19 +31,17 @@ def on_level(items, excess, variables):
     roots = [(s * sqrt(b**2 - 4 * a * c) - b) / (2 * a) for s in (1, -1)] if is_present(a) else [-c / b]
     return [f.subs({p: root}) for f in items for root in roots]
 '''
-BY_PROJECTION = """
+COEFFICIENTS = '''
+def coefficients(f, variables):
+    """Return the coefficients of a polynomial, up to factors. Each is far shorter than the whole."""
+    if not (present := [x for x in variables if f.has(x)]):
+        return [f]
+    return coefficients(f.subs({present[0]: 0}), variables) + coefficients(f.diff(present[0]), variables)
+'''
+ORTHOGONAL = """
     G = matrix(SR, [[H.diff(a, b) for b in momenta] for a in momenta])
     slopes = [vector(SR, row) for row in jacobian(new_coordinates.values(), coordinates)]
     vanish("they are orthogonal", [a * G * b for a, b in combinations(slopes, 2)])
-    shifted = vector(momenta) - vector(gauge.gradient(coordinates))
-    values = {P: shifted * G * dQ / (dQ * G * dQ) for P, dQ in zip(new_momenta, slopes)} | constants | new_coordinates
-"""
-BY_SUBSTITUTION = """
-    form = M.scalar_field(gauge).differential()
-    for P, Q in zip(new_momenta, new_coordinates.values()):
-        form += M.scalar_field(P) * M.scalar_field(Q).differential()
-    old_momenta = dict(zip(momenta, components(form)))
-    values = {h: F.subs(old_momenta) for h, F in constants.items()} | new_coordinates
 """
 
 
@@ -121,15 +119,22 @@ def check_web(script: Script, web: Any, energy: Term | None = None) -> None:
         independent("they are independent, as functions of the momenta", jacobian(family, momenta))
         independent("the new coordinates are independent", jacobian(new_coordinates.values(), coordinates))
     """)
-    # By projection each equation holds one coordinate alone, which keeps the roots of a cubic apart.
-    is_projected = web.is_orthogonal()
-    script.check(BY_PROJECTION if is_projected else BY_SUBSTITUTION)
-    level = ("H", "momenta") if is_projected else ("H.subs(old_momenta)", "new_momenta")
+    if web.is_orthogonal():
+        script.check(ORTHOGONAL)
+    parts = pattern.format("[error]", "H.subs(old_momenta)", "new_momenta")
+    if energy is None:
+        script.helper(COEFFICIENTS)
+        parts = "coefficients(error, new_momenta)"
     script.check(f"""
+        form = M.scalar_field(gauge).differential()
+        for P, Q in zip(new_momenta, new_coordinates.values()):
+            form += M.scalar_field(P) * M.scalar_field(Q).differential()
+        old_momenta = dict(zip(momenta, components(form)))
+        values = {{h: F.subs(old_momenta) for h, F in constants.items()}} | new_coordinates
         variables = {{*coordinates, *momenta, *new_coordinates, *new_momenta}}
         for Q, P, equation in zip(new_coordinates, new_momenta, separated_equations):
             own = variables & set(equation.variables())
             assert P in own and own <= {{Q, P}}, f"false: the equation of {{Q}} is separated"
-            sides = [(equation.lhs() - equation.rhs()).subs(values)]
-            vanish(f"the equation of {{Q}} holds{scope}", {pattern.format("sides", *level)})
+            error = (equation.lhs() - equation.rhs()).subs(values)
+            vanish(f"the equation of {{Q}} holds{scope}", {parts})
     """)

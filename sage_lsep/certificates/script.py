@@ -75,6 +75,7 @@ PARTS = {
     "steps": {"exp", "pow", *HYPERBOLIC, *CIRCULAR},
     "inverse": {"arcsinh", "arccosh", "arctanh"},
     "log": {"log", "arcsinh", "arccosh", "arctanh"},
+    "gamma": {"gamma_inc"},
     "angle": {"arctan2"},
     "sign": {"abs", "sgn"},
     "root": {"ordered_root"},
@@ -156,6 +157,7 @@ class Script:
         for _, value, _ in data:
             _written(value, writer)  # a first pass, to learn the names
         needed = {part for part, heads in PARTS.items() if heads & writer.calls}
+        needed |= {"exponential", "steps"} if writer.special else set()  # for their derivatives
         flags = {"arbitrary": writer.functions, "defined": self._definitions, "special": writer.special}
         needed |= {part for part, is_needed in flags.items() if is_needed}
         code = "\n\n\n".join(part.strip("\n") for part in (*self._helpers, "def check():\n" + "\n\n".join(self._code)))

@@ -193,7 +193,7 @@ def find_model(space: Space, methods: Sequence[str] = ("ansatz", "desolve")) -> 
 
     system = _concircular_system(space, curvature)
     known = short_solutions(system, space.dimension + 1, QUICK_GUESSES)
-    if len(known) <= space.dimension and space.constant_curvature is not None:
+    if len(known) <= space.dimension:
         with suppress(UndecidedError):
             known += engine.solve(system, len(known), known.copy, methods).found
     functions = [f for (f,) in known]
