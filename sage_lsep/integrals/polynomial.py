@@ -23,7 +23,7 @@ HIGHEST_DEGREE = 16
 # A candidate is a Killing tensor of flat space, which the series carry until the equations rule it out.
 FEW_CANDIDATES = 6000  # so many are always tried
 MOST_CANDIDATES = 30_000  # between the two, the series of the largest class of monomials must fit in memory
-MOST_VALUES = 2 * 10**8  # in these series. One was measured to cost 12 bytes at the peak, so they stay within 4 GB
+MOST_VALUES = 2 * 10**8  # in these series; at a measured peak of 8 bytes each, that is under half of 4 GB
 SETTLING_ORDERS = 3  # beyond the degree, after which few candidates are left
 Word = tuple[int, ...]  # the positions of the generators in a product, ascending
 
