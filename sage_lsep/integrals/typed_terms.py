@@ -26,7 +26,7 @@ HIGHEST_DEGREE = 4  # in the coordinates, of the factor beside a product
 
 def potential_terms(field: Field, source: Source) -> dict[Term, Element]:
     """Return the typed terms without momenta, each without its constant factors. Polynomials are left out."""
-    variables, found = {*source.coordinates, *source.momenta}, {}
+    variables, found = {*source.coordinates, *source.momenta}, dict[Term, Element]()
     for term in source.term.summands():
         own = [f for f in (term.args if term.head == "mul" else [term]) if variables & set(f.symbols())]
         if own and not set(term.symbols()) & set(source.momenta):

@@ -40,7 +40,6 @@ class ExactJets:
 
     def __init__(self, system: LinearSystem, point: ExactPoint, budget: int) -> None:
         self.system, self.point, self.field = system, point, point.constants
-        self.site = point
         self.order, self.width, self.is_fixed = -1, 0, False
         self.size, self.budget = 0, budget  # in terms; one counts as often as its denominator has terms
         self.constraints: Vector = []

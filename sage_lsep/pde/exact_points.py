@@ -172,6 +172,3 @@ def _cost(point: ExactPoint, varying: list[Generator], poles: list[Element], lik
     roots = [k for k in point.unknowns() if point.origins[k].relation]
     size = sum(4 * f.num.number_of_terms() - 3 for f in point.numbers.divisors)
     return len(values) - sum(map(bool, values)), len(point.unknowns()) - len(roots), size + 4 * len(roots)
-
-
-ExactSite, exact_sites = ExactPoint, exact_points

@@ -104,9 +104,9 @@ class _Arrays(Residues):
 class _Points(SamplePoint):
     """Several values of the constants at once, each with its ``places``."""
 
-    def __init__(
-        self, samples: Sequence[ModularPoint], places: Sequence[ModularPoint], variables: GeneratorSet
-    ) -> None:
+    numbers: _Arrays
+
+    def __init__(self, samples: Sequence[ModularPoint], places: Sequence[SamplePoint], variables: GeneratorSet) -> None:
         self.field, self.numbers = samples[0].field, _Arrays(samples[0].prime, len(places))
         self._samples, self._places, self._variables = samples, places, variables
         self._values: dict[Generator, Any] = {}
