@@ -195,7 +195,7 @@ def _with_angle(source: Source, graph: Graph, constraint: Term, angle: str) -> G
 
 def _with_angles(source: Source) -> Graph | None:
     """A piece on which each circle has an angle. That covers all of it, and brings no root."""
-    graph, pending = Graph({}, source.domain), []
+    graph, pending = Graph({}, source.domain), list[Term]()
     for constraint in sorted(source.constraints, key=lambda term: len(set(term.symbols()) & set(source.coordinates))):
         angle = unused(f"theta{len(graph.angles) + 1}" if len(source.constraints) > 1 else "theta", source)
         smaller = _with_angle(source, graph, constraint, angle)
