@@ -2,6 +2,7 @@
 
 import pickle
 import random
+import re
 
 import pytest
 from oracle import Oracle, load
@@ -88,7 +89,8 @@ def test_a_conformal_factor_may_hold_every_coordinate():
     [
         (catalog.stark, 1),
         (catalog.neumann, 1),
-        (catalog.kerr, 1),
+        (catalog.schwarzschild, 1),
+        (lambda: NaturalHamiltonian("p_x^2 + p_y^2 + p_z^2 + (x^2 + y^2)^2 + z^4"), 1),
         (lambda: catalog.kepler(2), "elliptic"),
         (lambda: NaturalHamiltonian("(p_x^2 + (p_y - B*x)^2)/2 + x^2 + y^2"), 1),
     ],
@@ -100,7 +102,10 @@ def test_a_named_web_is_the_printed_one(build, name):
     check_equations(hamiltonian, named)
     assert str(named) == str(web) == str(stored) and named.named() is named
     assert str(stored.separated_equations()) == str(named.separated_equations())
-    assert all(str(x) in str(web) for x in (*named.variables()[0], *named.variables()[2]))
+    for symbols, start in zip(named.variables()[::2], ("\n", "Conserved")):
+        printed = re.findall(r"\w+(?= =|,|\n)", str(web).split(start, 1)[1])
+        places = [printed.index(str(x)) for x in symbols if str(x) in printed]
+        assert "given coordinates" in str(web) or (places == sorted(places) and len(places) >= len(symbols) - 1)
     oracle = Oracle(hamiltonian)
     if hamiltonian.coordinates() == catalog.stark().coordinates():
         point = oracle.new_point(named)

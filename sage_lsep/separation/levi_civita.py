@@ -56,6 +56,6 @@ def fails_at_a_point(coordinates: Vector, weights: Vector, potentials: Sequence[
         for terms in (*([w] for w in weights), *potentials):
             jets = [_jet(f, x, y) for f in terms if f.depends_on(x) or f.depends_on(y)]
             parts = [f_xy - f_y * other[1] / other[0] - f_x * own[2] / own[0] for _, f_x, f_y, f_xy in jets]
-            if parts and not sum(parts).contains_zero():
+            if parts and not sum(parts[1:], parts[0]).contains_zero():
                 return True
     return False

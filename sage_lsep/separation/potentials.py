@@ -8,6 +8,7 @@ from ..field.calculus import gradient
 from ..field.convert import Substitution
 from ..field.elements import Element
 from ..field.factoring import factors
+from ..field.kinds.radicals import positive_here
 from .orthogonal.level_sets import are_parallel
 from .waves import Waves
 
@@ -21,7 +22,7 @@ def without_factors_along(weight: Element, coordinate: Element) -> Element:
         )
         for part in (weight.numerator(), weight.denominator())
     )
-    return top / bottom
+    return positive_here(top / bottom)
 
 
 def multipliers(waves: Waves) -> dict[int, Element]:

@@ -141,6 +141,7 @@ def _rescale(sheet: Sheet, writer: IntegralWriter, constant: Constant, axes: lis
         constant.axis = min(own, key=lambda axis: _complexity(sheet, axis))
         weight = writer(-scale / coefficient(solved(constant.axis), constant.symbol), 1)  # that of its p^2
         scale *= -1 if is_negative(summands(weight)[0]) else 1
+        scale /= abs(rational(quotient(weight).coefficient))
     else:
         weights = [coefficient(solved(axis), constant.symbol) / scale for axis in axes]
         if top.has_algebraic() and (plain := next(filter(Element.is_constant, weights), None)):

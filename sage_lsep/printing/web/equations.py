@@ -15,6 +15,7 @@ from .confocal import solved
 from .constants import momentum_of
 from .sheet import Axis, Constant, Sheet, coefficient, degree, name_of
 
+LARGEST_TRIED_IN_ALL_WAYS = 60  # in terms; writing a longer equation takes half a second for each factor
 LARGEST_MOMENTUM = 30  # in terms; the square of a longer one is no shorter than the integral itself
 
 
@@ -91,7 +92,10 @@ def _as_typed(sheet: Sheet, writer: Writer, axis: Axis) -> Relation | None:
 def separated(sheet: Sheet, writer: Writer, axis: Axis) -> Relation:
     """Return the equation of a coordinate."""
     equation, forms = solved(axis), []
-    for k, factor in enumerate(_multiples(sheet, writer, axis)):
+    factors = list(enumerate(_multiples(sheet, writer, axis)))
+    if equation.size() > LARGEST_TRIED_IN_ALL_WAYS:
+        factors = [min(factors, key=lambda pair: sum(map(Element.size, grouped(equation * pair[1], writer.momenta))))]
+    for k, factor in factors:
         form = _sides(sheet, writer, axis, equation * factor)
         # "p^2/2 + V = E" is worth a few more signs.
         forms.append((_cost(sheet, form) * (0.85 if not k and factor.is_constant() else 1), form))

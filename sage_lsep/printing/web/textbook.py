@@ -72,7 +72,8 @@ def _constants(sheet: Sheet, writer: IntegralWriter) -> list[Relation]:
             other = from_equation(sheet, writer, c, sheet.axes, list(formulas))
             term = other if other and length(other) < 0.7 * length(term) else term
         formulas[c] = term
-    return [equation(name_of(c.symbol), formulas[c]) for c in sheet.constants]
+    ordered = sorted(sheet.constants, key=lambda c: formulas[c].head != "symbol")
+    return [equation(name_of(c.symbol), formulas[c]) for c in ordered]
 
 
 def _tidied(source: Source, formulas: Formulas, is_changed: bool) -> Textbook | None:
@@ -80,8 +81,9 @@ def _tidied(source: Source, formulas: Formulas, is_changed: bool) -> Textbook | 
     sheet = Sheet(abbreviated(source, names) if names else source, formulas)
     roots = choose_coordinates(sheet, is_changed)
     writer = choose_constants(sheet)
-    if all(axis.is_own() for axis in sheet.axes):
-        sheet.axes.sort(key=lambda axis: sheet.system.space.coordinates.index(axis.value))
+    # The coordinates that are only names are printed first, and all else follows their order.
+    q = sheet.system.space.coordinates
+    sheet.axes.sort(key=lambda axis: q.index(axis.value) if axis.is_own() else len(q))
     implicit = [found.axis for found in roots]
     explicit = [axis for axis in sheet.axes if axis not in implicit]
     chi = sheet.claim([["chi"], ["Lambda"], ["G"]])[0] if sheet.gauge else ""
@@ -173,7 +175,9 @@ def textbook_lines(book: Textbook, energy: Relation | None, remarks: Sequence[Li
         pending[:] = [d for d in pending if d not in due]
         return where(due, 1)
 
-    lines = [] if book.is_in_given_chart() else _sentence(book.coordinates, "The coordinates are")
+    explicit = [] if book.is_in_given_chart() else _sentence(book.coordinates, "The coordinates are")
+    opens_with_roots = any(book.letters and book.letters[0].coordinate in names for _, names, _ in book.roots)
+    lines = [] if opens_with_roots else explicit
     for u, names, relation in book.roots:
         lines += [
             line(
@@ -186,6 +190,7 @@ def textbook_lines(book: Textbook, energy: Relation | None, remarks: Sequence[Li
             ),
             line(relation, indent=2),
         ]
+    lines += explicit if opens_with_roots else []
     lines += defined([*book.coordinates, *book.conditions, *(relation for _, _, relation in book.roots)])
     if book.gauge:
         chi, verb = book.gauge[0].left, " is the momentum" if len(book.momenta) == 1 else " are the momenta"
