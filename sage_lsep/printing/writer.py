@@ -7,9 +7,9 @@ from typing import Any
 from ..field.convert import to_element
 from ..field.elements import Element, Generator
 from ..field.generators import ALL_GENERATORS
-from ..field.kinds.circular import Cosine, Ratio
+from ..field.kinds.circular import Cosine
 from ..field.kinds.radicals import prime_powers
-from ..field.kinds.table import KINDS
+from ..field.kinds.table import KINDS, Ratio
 from ..field.linear import Vector, grouped, split_monomials, varying_generators
 from ..field.terms import Term, number
 from ..geometry.space import System

@@ -103,7 +103,7 @@ class Verdict:
         if is_orthogonal and not system.drift and self.energy is None:
             return None
         web = self._in_chart(system, self.energy, keeps_all=False)
-        return web if web and (web.is_orthogonal or not self._only_orthogonal) else None
+        return web if web and (not self._only_orthogonal or web.is_orthogonal) else None
 
     def _in_chart(self, system: System, energy: Element | None, keeps_all: bool) -> FrameWeb | None:
         chart = TypedChart(system, energy, keeps_all)

@@ -1,5 +1,0 @@
-"""Former names."""
-
-from .verdict import Verdict as General
-
-__all__ = ["General"]
