@@ -1,6 +1,7 @@
 """Exact linear algebra over a field of functions, and over its constants."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
@@ -209,14 +210,15 @@ def common_denominator(elements: Iterable[Element], field: Field) -> Any:
 def split_monomials(polynomial: Any, field: Field, mask: int) -> dict[tuple[tuple[int, int], ...], Any]:
     """Group a polynomial by its monomials in the generators of ``mask``; the values are the coefficients."""
     groups: dict[tuple[tuple[int, int], ...], list[Any]] = {}
+    monomials: dict[Any, Any] = {}  # in the other generators; they recur from group to group
     for exponents, coefficient in polynomial.dict().items():
-        key, rest = [], field.unit * coefficient
-        for index, exponent in exponents.sparse_iter():
-            if mask >> index & 1:
-                key.append((index, exponent))
-            else:
-                rest *= field.variables[index] ** exponent
-        groups.setdefault(tuple(key), []).append(rest)
+        key: list[tuple[int, int]] = []
+        others: list[tuple[int, int]] = []
+        for pair in exponents.sparse_iter():
+            (key if mask >> pair[0] & 1 else others).append(pair)
+        if (rest := tuple(others)) not in monomials:
+            monomials[rest] = math.prod((field.variables[index] ** e for index, e in rest), start=field.unit)
+        groups.setdefault(tuple(key), []).append(monomials[rest] * coefficient)
     return {monomial: _balanced_sum(terms) for monomial, terms in groups.items()}
 
 

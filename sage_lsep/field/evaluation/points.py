@@ -1,7 +1,12 @@
 """Values of functions at a point, behind one interface: in balls at a real point, or modulo a prime."""
 
 import random
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
+
+import numpy
 
 from ...runtime.sage import QQ, ComplexBallField
 from ..elements import Element, Field, Generator, GeneratorSet, Table
@@ -10,27 +15,57 @@ from .numbers import Balls, Numbers, Residues
 PRECISION = 768  # bits; elimination and long series lose hundreds
 DENOMINATOR = 10007  # of sample values; a prime, so that none is a simple fraction
 NEARBY = QQ((1, 2**10))  # the relative distance of points that are compared
-LEAST_KEPT_TERMS = 100  # shorter polynomials are too many, and quick to read again
+LEAST_KEPT_TERMS = 40  # shorter polynomials are too many, and quick to read again
 MOST_KEPT_TERMS = 200_000  # some tens of megabytes
 
 
 Terms = list[tuple[Any, list[tuple[int, int]]]]
 
 
-class _KeptTerms(Table[int, tuple[Any, Terms]]):
-    """The terms of long polynomials, by their ids."""
+class _Long:
+    """The terms of a long polynomial, which Singular gives slowly, and the same as arrays."""
+
+    def __init__(self, polynomial: Any, terms: Terms) -> None:
+        self.polynomial, self.terms = polynomial, terms  # holding the polynomial keeps its id from being used again
+        self._residues: dict[int, Any] = {}
+
+    @cached_property
+    def exponents(self) -> dict[int, Any]:
+        """For each generator, its exponent in each term."""
+        columns: dict[int, Any] = defaultdict(lambda: [0] * len(self.terms))
+        for position, (_, powers) in enumerate(self.terms):
+            for index, exponent in powers:
+                columns[index][position] = exponent
+        return {index: numpy.array(column) for index, column in columns.items()}
+
+    def residue(self, values: Mapping[int, int], prime: int) -> int:
+        """Return the value modulo a prime."""
+        if prime not in self._residues:
+            self._residues[prime] = numpy.array([int(coefficient % prime) for coefficient, _ in self.terms])
+        terms = self._residues[prime]
+        for index, column in self.exponents.items():
+            powers = numpy.array([pow(values[index], k, prime) for k in range(column.max() + 1)])
+            terms = terms * powers[column] % prime
+        return int(terms.sum() % prime)
+
+
+class _Kept(Table[int, _Long]):
+    """Long polynomials, by their ids."""
+
+    size = 0
 
 
 def terms_of(polynomial: Any, field: Field) -> Terms:
-    """Return coefficients with their powers. Those of long polynomials are kept, as Singular gives them slowly."""
-    kept = field.state(_KeptTerms)
+    """Return the coefficients of a polynomial, each with its pairs of a generator's index and an exponent."""
+    kept = field.state(_Kept)
     if id(polynomial) in kept:
-        return kept[id(polynomial)][1]
+        return kept[id(polynomial)].terms
     terms = [(coefficient, list(exponents.sparse_iter())) for exponents, coefficient in polynomial.dict().items()]
     if len(terms) >= LEAST_KEPT_TERMS:
-        if sum(len(other) for _, other in kept.values()) > MOST_KEPT_TERMS:
+        if kept.size > MOST_KEPT_TERMS:
             kept.clear()
-        kept[id(polynomial)] = polynomial, terms  # holding the polynomial keeps its id from being used again
+            kept.size = 0
+        kept[id(polynomial)], kept.size = _Long(polynomial, terms), kept.size + len(terms)
     return terms
 
 
@@ -224,12 +259,14 @@ class ModularPoint(SamplePoint):
         return self.numbers.factors([*map(self, generator.relation), 1])
 
     def polynomial(self, polynomial: Any) -> int:
-        total, known = 0, self._powers
+        total, known, generators = 0, self._powers, self.field.generators
+        if (long := self.field.state(_Kept).get(id(polynomial))) is not None:  # so it has been evaluated before
+            return long.residue({index: self.generator(generators[index]) for index in long.exponents}, self.prime)
         for coefficient, powers in terms_of(polynomial, self.field):
             term = int(coefficient % self.prime)
             for power in powers:
                 if power not in known:
-                    known[power] = pow(self.generator(self.field.generators[power[0]]), power[1], self.prime)
+                    known[power] = pow(self.generator(generators[power[0]]), power[1], self.prime)
                 term *= known[power]
             total += term
         return total % self.prime
