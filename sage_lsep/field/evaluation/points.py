@@ -15,15 +15,16 @@ from .numbers import Balls, Numbers, Residues
 PRECISION = 768  # bits; elimination and long series lose hundreds
 DENOMINATOR = 10007  # of sample values; a prime, so that none is a simple fraction
 NEARBY = QQ((1, 2**10))  # the relative distance of points that are compared
-LEAST_KEPT_TERMS = 40  # shorter polynomials are too many, and quick to read again
+LEAST_KEPT_TERMS = 3  # shorter polynomials are too many, and quick to read again
+LEAST_TERMS_IN_ARRAYS = 30  # below this the calls to NumPy cost more than a loop
 MOST_KEPT_TERMS = 200_000  # some tens of megabytes
 
 
 Terms = list[tuple[Any, list[tuple[int, int]]]]
 
 
-class _Long:
-    """The terms of a long polynomial, which Singular gives slowly, and the same as arrays."""
+class _Read:
+    """The terms of a polynomial, which Singular gives slowly, and the same as arrays."""
 
     def __init__(self, polynomial: Any, terms: Terms) -> None:
         self.polynomial, self.terms = polynomial, terms  # holding the polynomial keeps its id from being used again
@@ -49,8 +50,8 @@ class _Long:
         return int(terms.sum() % prime)
 
 
-class _Kept(Table[int, _Long]):
-    """Long polynomials, by their ids."""
+class _Kept(Table[int, _Read]):
+    """The polynomials that have been read, by their ids."""
 
     size = 0
 
@@ -65,7 +66,7 @@ def terms_of(polynomial: Any, field: Field) -> Terms:
         if kept.size > MOST_KEPT_TERMS:
             kept.clear()
             kept.size = 0
-        kept[id(polynomial)], kept.size = _Long(polynomial, terms), kept.size + len(terms)
+        kept[id(polynomial)], kept.size = _Read(polynomial, terms), kept.size + len(terms)
     return terms
 
 
@@ -260,8 +261,9 @@ class ModularPoint(SamplePoint):
 
     def polynomial(self, polynomial: Any) -> int:
         total, known, generators = 0, self._powers, self.field.generators
-        if (long := self.field.state(_Kept).get(id(polynomial))) is not None:  # so it has been evaluated before
-            return long.residue({index: self.generator(generators[index]) for index in long.exponents}, self.prime)
+        read = self.field.state(_Kept).get(id(polynomial))  # the arrays pay only from the second point on
+        if read is not None and len(read.terms) >= LEAST_TERMS_IN_ARRAYS:
+            return read.residue({index: self.generator(generators[index]) for index in read.exponents}, self.prime)
         for coefficient, powers in terms_of(polynomial, self.field):
             term = int(coefficient % self.prime)
             for power in powers:

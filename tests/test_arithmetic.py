@@ -1,13 +1,15 @@
-"""Functions that keep radicals in their denominators agree with their normal forms."""
+"""The arithmetic of the field: short forms agree with normal forms, and the kernels with Sage."""
 
 import operator
 import random
 
+import numpy
 import pytest
 
 from sage_lsep.field.convert import Substitution, read_into_field, to_element
 from sage_lsep.field.display import to_expression, to_term
 from sage_lsep.field.elements import Field
+from sage_lsep.field.evaluation.numbers import PRIMES, Residues
 from sage_lsep.field.evaluation.samples import base_point
 from sage_lsep.field.evaluation.signs import sign
 from sage_lsep.field.linear import by_monomials, inverse, multiply, relations
@@ -58,3 +60,30 @@ def test_signs_formulas_and_substitutions_need_no_conjugates():
     assert Substitution([(k, y)])(f) == slope * y + constant
     assert len(str(to_expression(f))) < 300 and to_element(field, to_term(f)) == f
     assert f._expanded is None
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["(x*y^2 + y + 1)/(y^2*(x - y)^3)", "1/y^3 + x/y", "(x + exp(x))/(exp(2*x)*(1 + exp(x)))", "sin(x)/(1 - cos(x))"],
+)
+def test_a_derivative_is_in_lowest_terms(text):
+    (f,) = read(text)
+    x, top, bottom = f.field.coordinates[0], f.numerator(), f.denominator()
+    assert f.diff(x).fraction() == ((top.diff(x) * bottom - top * bottom.diff(x)) / bottom**2).fraction()
+
+
+def test_the_modular_echelon_form_is_that_of_sage():
+    numbers, source = Residues(PRIMES[0]), numpy.random.default_rng(0)
+    for height, width, rank in ((1, 1, 1), (5, 9, 3), (40, 30, 30), (90, 120, 47), (1100, 8, 5)):
+        left, right = (source.integers(0, numbers.prime, shape) for shape in ((height, rank), (rank, width)))
+        rows = numbers.product(left, right * (source.random(right.shape) < 0.6))
+        pivots, reduced = numbers.echelon(rows)
+        expected = numbers.to_sage(rows).echelon_form()
+        assert tuple(pivots) == expected.pivots() and numbers.to_sage(reduced) == expected
+
+
+def test_a_lattice_gets_a_true_basis_and_a_root_shows_its_constant():
+    (waves,) = read("cosh(x - y) + cosh(x + y) + cosh(x)")
+    assert [str(to_expression(g.args[0])) for g in waves.generators() if g.is_cosine] == ["x", "y"]
+    first, second = read("sqrt(sqrt(x^4 + k^2 + 1) + x^2)", "sqrt(sqrt(x^4 + k^2 + 1) - x^2)")
+    assert (first * second).is_constant()
