@@ -32,13 +32,14 @@ def test_command_line_examples(page, capsys):
     for example in "".join(blocks(page, "console")).split("$ sage-lsep ")[1:]:
         command, expected = example.split("\n", 1)
         assert main(shlex.split(command)) == 0
-        assert capsys.readouterr().out.split() == expected.split()
+        flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
+        assert doctest.OutputChecker().check_output(expected, capsys.readouterr().out, flags), command
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     targets = re.findall(r'\]\(([^):]+)\)|src="([^"]+)"', page.read_text(encoding="utf-8"))
-    assert all((page.parent / (link or image)).exists() for link, image in targets)
+    assert all((page.parent / (link or image).partition("#")[0]).exists() for link, image in targets)
 
 
 def test_the_survey_runs_as_a_script(monkeypatch):
@@ -50,12 +51,13 @@ def test_the_survey_runs_as_a_script(monkeypatch):
     ]
 
 
-def test_the_notebook_runs_and_typesets(monkeypatch):
+@pytest.mark.parametrize(("name", "formulas", "pictures"), [("tutorial", 5, 3), ("paper", 8, 0)])
+def test_a_notebook_runs_and_typesets(monkeypatch, name, formulas, pictures):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=":")
-    notebook = nbformat.read(ROOT / "examples" / "tutorial.ipynb", as_version=4)
+    notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=600, kernel_name="python3").execute()
     kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
-    assert kinds.count("text/latex") >= 5
+    assert kinds.count("text/latex") >= formulas
     # Older builds of Sage show graphics only in their own kernel.
-    assert kinds.count("image/png") == (3 if hasattr(Graphics, "_repr_png_") else 0)
+    assert kinds.count("image/png") == (pictures if hasattr(Graphics, "_repr_png_") else 0)
