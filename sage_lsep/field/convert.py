@@ -45,7 +45,6 @@ def read_into_field(new_field: Callable[[], Field], read: Callable[[Field], Resu
             continue
         else:
             field.lattice_plan, field.input_size = None, len(field.generators)
-            field.memo["generators of the input"] = field.input_size
             set_base_point(field, None)
             field.check_divisor = is_nonzero
             for divisor in unproved:

@@ -14,11 +14,6 @@ from ..runtime.sage import QQ, SR, FDerivativeOperator, add_vararg, library, mul
 from .kinds.table import KINDS, Kind
 from .rounding import unrounded
 
-CIRCULAR = ("sin", "cos", "tan", "cot", "sec", "csc")
-HYPERBOLIC = ("sinh", "cosh", "tanh", "coth", "sech", "csch")
-ANGLES = ("arcsin", "arccos", "arctan", "arctan2")
-FUNCTIONS = (*CIRCULAR, *HYPERBOLIC, *ANGLES, "arcsinh", "arccosh", "arctanh", "exp", "log", "abs", "sgn")
-
 
 class Term(NamedTuple):
     """A node. ``data`` is a number's value, a symbol's name, or an arbitrary function's name and derivatives."""

@@ -272,7 +272,7 @@ class Element:
         reduced = Element(field, den // common, field.unit, self.mask)
         slope = Element(field, -(bottom.num // common), bottom.den, bottom.mask)
         total = field.dot((top, self.numerator()), (reduced, slope))
-        if total.den is bottom.den is field.unit and not bottom.dependencies() & field.algebraic_mask:
+        if top.den is bottom.den is field.unit and not bottom.dependencies() & field.algebraic_mask:
             # A pole that moves gains one order, so only a factor of ``common`` can cancel.
             num, rest = cancelled(total.num, common)
             return field.coprime_quotient(num, product(rest, reduced.num**2), total.mask)

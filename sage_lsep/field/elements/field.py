@@ -38,8 +38,9 @@ class Field:
         self.definitions: dict[str, Any] = {}  # of the functions that are defined by equations, by name
         self.divisors: list[Any] = []  # the polynomials with radicals that stay in denominators
         self.facts: list[Element] = []  # positive throughout the domain
+        self.stated: list[Element] = []  # the same, without their factors of known sign
         self.assumed: list[Element] = []  # taken as positive because they are at the base point
-        self.memo: dict[str, Any] = {}
+        self.base_point: Any = None  # where local statements are made: see ``samples.base_point``
         self.lattice_plan: Any = None  # while the input is read: see ``read_into_field``
         self.input_size: int | None = None  # once it is read: the number of generators that it brought
         self._states: dict[Any, Any] = {}

@@ -99,30 +99,30 @@ def is_nonzero(element: Element) -> bool:
 
 def base_point(field: Field) -> Point:
     """Return the point of the domain at which local statements are made."""
-    if "base point" not in field.memo:
+    if field.base_point is None:
         point = next(filter(None, (domain_point(field, seed) for seed in range(8))), None)
         if point is None:
             raise InputError(
                 "no point was found where the domain holds and the Hamiltonian is real; "
                 "if there are such points, add bounds on each coordinate around some of them"
             )
-        field.memo["base point"] = point
-    return field.memo["base point"]
+        field.base_point = point
+    return field.base_point
 
 
 def set_base_point(field: Field, point: Point | None) -> None:
     """Make local statements at ``point`` from now on; with ``None``, at one that is found when next needed."""
-    field.memo.pop("base point", None) if point is None else field.memo.update({"base point": point})
+    field.base_point = point
 
 
 @contextmanager
 def based_at(point: Point) -> Iterator[None]:
     """Make local statements at ``point`` within the block."""
-    previous, point.field.memo["base point"] = base_point(point.field), point
+    previous, point.field.base_point = base_point(point.field), point
     try:
         yield
     finally:
-        point.field.memo["base point"] = previous
+        point.field.base_point = previous
 
 
 def find_point(field: Field, is_wanted: Callable[[Point], bool], tries: int) -> Point | None:

@@ -71,7 +71,7 @@ def add_fact(element: Element) -> None:
             raise UndefinedError(f"{to_expression(element)} must be positive, and is not on the domain")
         return
     field.facts.append(element)
-    stated = field.memo.setdefault("stated positive", [])
+    stated = field.stated
     stated.append(field.product(unknown) * known)
     # The new fact may settle one factor of an earlier product, and so the other.
     for position, fact in enumerate(stated[:-1]):
@@ -84,15 +84,15 @@ def add_fact(element: Element) -> None:
 @contextmanager
 def keeping_domain(field: Field) -> Iterator[None]:
     """Forget, after the block, the facts that were added in it."""
-    facts, stated = list(field.facts), list(field.memo.get("stated positive", []))
+    facts, stated = list(field.facts), list(field.stated)
     try:
         yield
     finally:
-        field.facts, field.memo["stated positive"] = facts, stated
+        field.facts, field.stated = facts, stated
 
 
 def _stated_sign(polynomial: Element) -> int:
-    for fact in polynomial.field.memo.get("stated positive", []):
+    for fact in polynomial.field.stated:
         if fact.mask & polynomial.mask and fact.num.number_of_terms() == polynomial.num.number_of_terms():
             ratio = fact.num.lc() / polynomial.num.lc()
             if fact == polynomial * ratio:
@@ -177,7 +177,7 @@ def _certified_sign(polynomial: Element, signs: dict[int, int]) -> int:
     known: list[Element] = []
     mask = polynomial.mask
     for _ in range(4):
-        known = [fact for fact in field.memo.get("stated positive", []) if fact.dependencies() & mask]
+        known = [fact for fact in field.stated if fact.dependencies() & mask]
         for fact in known:
             mask |= fact.mask
     known += [bound for g in polynomial.generators() if g.args for bound in g.kind.bounds(g)]

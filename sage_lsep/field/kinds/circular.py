@@ -18,7 +18,6 @@ from ..size import check_exponent
 from .lattices import BasisVector, CoarseLatticeError, Lattice, Values, conic_pair, pieces
 from .radicals import sqrt
 from .table import Functions, Kind, list_ratios, listed, on_elements
-from .table import Ratio as Ratio
 
 Pair = tuple[Element, Element]
 Pieces = list[tuple[Generator | None, Element]]
