@@ -7,6 +7,7 @@ import pytest
 from oracle import Oracle, build, load
 
 from sage_lsep import InputError, NaturalHamiltonian, UndecidedError, catalog
+from sage_lsep.families import search
 from sage_lsep.runtime.sage import QQ, SR
 
 PLANE, SPACE = "(p_x^2 + p_y^2)/2 + ", "(p_x^2 + p_y^2 + p_z^2)/2 + "
@@ -190,7 +191,7 @@ def test_a_parameter_inside_a_function_on_a_fibre():
 def test_a_deformation_that_keeps_the_constant_of_carter():
     """A stationary metric with two ignorable coordinates. Like Kerr's, it separates in non-orthogonal ones."""
     kinetic = "r*p_r^2 + p_u^2 - (r^2 + u^2)*p_t^2 + (r - u)*p_t*p_w + (r^3 + u^3 + k*r*u)*p_w^2"
-    (case,) = cases = NaturalHamiltonian(f"({kinetic})/(r + u)", domain=["r > 0", "u > 0"]).separable_cases()
+    (case,) = cases = NaturalHamiltonian(f"({kinetic})/(r + u)", domain=["r > 0", "u > 0"]).separable_cases(timeout=900)
     assert str(case.conditions()) == "[k == 0]" and case.holds_at({"k": 0}) and cases.is_complete()
 
 
@@ -218,3 +219,35 @@ def test_the_general_separable_potential_separates(build_system):
 def test_the_inverse_problem_needs_independent_eigenvalues():
     with pytest.raises(InputError, match="constant"):
         catalog.stark().l_tensors().basis()[1].separable_potential()
+
+
+def test_roots_that_hold_parameters_give_a_complete_list():
+    disc = "(p_R^2 + p_z^2 + p_phi^2/R^2)/2 - 1/sqrt(R^2 + (a + sqrt(z^2 + b^2))^2)"
+    assert [case[:5] for case in listing(disc, domain=["R > 0", "z > 0", "a >= 0", "b >= 0"])] == ["a = 0", "b = 0"]
+    centres = PLANE + " + ".join(f"1/sqrt((x - {c})^2 + y^2)" for c in ("0", "1", "a"))
+    assert [case[:5] for case in listing(centres)] == ["a = 0", "a = 1"]
+
+
+def test_a_list_at_one_energy():
+    family = NaturalHamiltonian("(1 + x^2 + y^4)*(p_x^2 + p_y^2 + x^3 + y^3 + b*x*y) + c")
+    cases = loads(dumps(family.separable_cases(energy="c^2")))
+    assert sorted(str(case.conditions()) for case in cases) == ["[b == 0, c == 0]", "[b == 0, c == 1]"]
+    assert cases.is_complete() and [case.holds_at({"b": 0, "c": 1}) for case in cases] == [False, True]
+    assert "at the energy c^2" in str(cases)
+    with pytest.raises(InputError, match="x is a variable"):
+        family.separable_cases(energy="x")
+
+
+def test_the_easy_members_are_found_when_the_proof_is_given_up(monkeypatch):
+    monkeypatch.setattr(search, "PATIENCE", 0.001)
+    metric = NaturalHamiltonian("ds^2 = -dt^2/(x^3 + y^3 + (b - 3)*x*y^2) + dx^2 + dy^2", domain="x > 0, y > 0")
+    cases = metric.separable_cases()
+    assert not cases.is_complete() and "given up" in cases.reason()
+    assert [str(case.conditions()) for case in cases] == ["[b == 3]"]
+
+
+def test_the_sentences_hold_their_scope():
+    none = NaturalHamiltonian(PLANE + "x^3*y + x*y^2 + a*x + b*y").separable_cases(["a"])
+    assert "Separable cases in a: none\n" in str(none) and none.reason() == "no real values separate, for generic b"
+    single = str(NaturalHamiltonian(PLANE + "x^3*y + x").separable_cases())
+    assert "complete" not in single and "There is no parameter to search, and H itself is no case." in single

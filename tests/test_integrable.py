@@ -10,7 +10,7 @@ from oracle import build, load
 
 from sage_lsep import InputError, NaturalHamiltonian
 from sage_lsep.cli import main
-from sage_lsep.families import integrable
+from sage_lsep.families import integrable, search
 from sage_lsep.families.ranks import rank_drops
 from sage_lsep.runtime import worker
 from sage_lsep.runtime.errors import TimeLimitError
@@ -165,3 +165,16 @@ def test_every_drop_in_rank_on_a_grid_is_covered(seed):
     for point in itertools.product(range(-2, 3), repeat=2):
         drops = matrix([[entry(*point) for entry in row] for row in rows]).rank() < rank
         assert drops == any(not any(g(*point) for g in prime.basis) for prime in primes), point
+
+
+def test_a_family_that_a_rotation_preserves_is_searched_on_a_slice(monkeypatch):
+    family = NaturalHamiltonian("V(x, y) = a*x^3 + b*x^2*y + c*x*y^2 + d*y^3")
+    whole = sorted(map(str, family.integrable_cases(2)))
+    monkeypatch.setattr(search, "FEWEST_TO_SLICE", 4)
+    turned = family.integrable_cases(2)
+    assert turned.is_complete() and sorted(map(str, turned)) == whole and len(whole) == 2
+
+
+def test_a_constant_that_a_logarithm_splits_off_keeps_no_parameter_generic():
+    cases = NaturalHamiltonian("V(x, y) = log(1 + x^2 + y^2/q^2)").integrable_cases(2)
+    assert cases.is_complete() and sorted(map(str, cases)) == ["q = -1: degree 1", "q = 1: degree 1"]

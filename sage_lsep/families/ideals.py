@@ -27,7 +27,8 @@ class Prime(NamedTuple):
         return not any(map(self.reduce, other.basis))
 
 
-def _prime(ideal: Any) -> Prime:
+def as_prime(ideal: Any) -> Prime:
+    """Return an ideal that is known to be prime."""
     basis = sorted((g / g.lc() for g in ideal.groebner_basis() if g), key=lambda g: (g.degree(), len(str(g)), str(g)))
     return Prime(ideal.ring(), tuple(basis), int(ideal.dimension()))
 
@@ -47,7 +48,7 @@ def components(ring: Any, equations: Sequence[Any], generic: Sequence[Any]) -> l
     is_linear = all(g.degree() == 1 for g in ideal.groebner_basis())
     primes = [ideal] if is_linear else _points(ideal) if ideal.dimension() == 0 else ideal.minimal_associated_primes()
     others = [x for x in ring.gens() if x not in generic]
-    return sorted((_prime(p) for p in primes if not generic or not any(eliminate(ring, p.gens(), others))), key=str)
+    return sorted((as_prime(p) for p in primes if not generic or not any(eliminate(ring, p.gens(), others))), key=str)
 
 
 def _points(ideal: Any) -> list[Any]:

@@ -25,9 +25,11 @@ from ..runtime.errors import InputError, TimeLimitError, UndecidedError
 from ..runtime.sage import QQ, SR, PolynomialRing
 from .branches import Values, generic_member
 from .constants import Constants
-from .ideals import Prime, components, eliminate, few_generators, triangular_form
+from .ideals import Prime, components, eliminate, few_generators, largest, triangular_form
+from .rotations import rotation, swept
 
 PATIENCE = 20  # seconds for the costly proofs of one search without a timeout; those that end mostly take a few
+FEWEST_TO_SLICE = 5  # parameters; with fewer, the loci of the whole family split in seconds
 SMALL_VALUES = ("1", "-1", "2", "-2", "1/2", "-1/2")
 
 
@@ -95,7 +97,7 @@ class Family(Generic[Kind]):
     """The search over the parameters ``names`` of ``source``, whose exact form is ``system``."""
 
     def __init__(self, source: Source, system: System, names: Sequence[str], subcases: bool = False) -> None:
-        self.source, self.subcases = source, subcases
+        self.source, self._system, self.subcases = source, system, subcases
         self.field = field = system.space.field
         self.found: list[Case[Kind]] = []
         self.gaps: list[str] = []  # why the list may be incomplete
@@ -136,11 +138,34 @@ class Family(Generic[Kind]):
         self.gaps, self._covered, self._decided = list(self._kept_generic), [], {}
         self._spare = math.inf if is_hurried else PATIENCE
         whole = Prime(self.ring, (), self.ring.ngens())
-        pending, seen = [whole], set()
         generic = [case.member for case in self._decide(whole, decide)[0]]
         is_early = is_hurried or any(member.is_costly for member in generic)
         if is_early:
             self._try_easy_members(generic, decide)
+        is_large = len(self.names) >= FEWEST_TO_SLICE and not (self.subcases or self.source.domain or self._covered)
+        if is_large and (found := self._rotation()):
+            self._descend(self._components([self.listed[found[1]]]), decide)
+            self._sweep(found[0], decide)
+        else:
+            self._descend([whole], decide)
+        if self.gaps and not is_early:
+            self._try_easy_members(generic, decide)
+
+    def _rotation(self) -> tuple[Any, int] | None:
+        return rotation(self._system, self.names) if isinstance(self._system, System) else None
+
+    def _sweep(self, generator: Any, decide: Callable[[System], Kind]) -> None:
+        """Turn the cases of the slice into those of the whole family."""
+        stage("turning the cases")
+        cases = [prime for prime, (members, _, _) in self._decided.items() if any(c.member.holds for c in members)]
+        for prime in largest([worker.call(swept, prime, generator) for prime in largest(cases)]):
+            members, _, gaps = self._decide(prime, decide)
+            for gap in gaps or ["the turned members were not confirmed"] * (not any(c.member.holds for c in members)):
+                self._note_gap(prime, gap)
+
+    def _descend(self, pending: list[Prime], decide: Callable[[System], Kind]) -> None:
+        """Examine some components, and all those inside them on which the answer may differ."""
+        seen = set()
         while pending:
             pending.sort(key=lambda prime: (prime.dimension, -sum(g.degree() for g in prime.basis)))
             prime = pending.pop()
@@ -160,8 +185,6 @@ class Family(Generic[Kind]):
                 gaps = [*gaps, str(error)]
             for gap in gaps:
                 self._note_gap(prime, gap)
-        if self.gaps and not is_early:
-            self._try_easy_members(generic, decide)
 
     def _components(self, equations: Sequence[Any]) -> list[Prime]:
         return worker.call(components, self.ring, equations, self.generic)

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from ..field.convert import read_into_field, to_element
 from ..field.display import to_expression
 from ..field.elements import Element, Field
-from ..field.evaluation.samples import SampleKernel, array, base_point, find_point, samples, set_base_point
+from ..field.evaluation.samples import Point, SampleKernel, array, base_point, find_point, samples, set_base_point
 from ..field.evaluation.signs import add_fact
 from ..field.kinds.unknown import state_equations
 from ..field.linear import Matrix, Vector, by_monomials, flatten, kernel
@@ -97,10 +97,15 @@ def build_system(source: Source) -> System:
     space = system.space
     _check_nondegenerate(system)
     point = base_point(space.field)
-    if not all(entry.is_rational() for entry in flatten(space.cometric)):
+    if not all(entry.is_rational() for entry in flatten(space.cometric)) and not _is_spacetime(source, space, point):
         definite = find_point(space.field, lambda p: 0 in signature(space.cometric, p), TRIES_FOR_A_DEFINITE_POINT)
         set_base_point(space.field, definite or point)
     return system
+
+
+def _is_spacetime(source: Source, space: Space, point: Point) -> bool:
+    """Whether the metric is Lorentzian here and has a coordinate t. No point is then sought where it is definite."""
+    return "t" in source.coordinates and min(signature(space.cometric, point)) == 1
 
 
 def _divisors(value: Element) -> Vector:

@@ -169,7 +169,13 @@ class ParameterCases(Result):
             'undecided: b was kept generic, since it stands inside exp(b)'
         """
         gaps = (f"undecided{'' if gap.startswith('at ') else ':'} {gap.rstrip('.')}" for gap in self._gaps)
-        return "; ".join(gaps) or self._proof()
+        if self._gaps:
+            return "; ".join(gaps)
+        others = [name for name in (*self._source.parameters(), *self._source.functions()) if name not in self._names]
+        scope = f", for generic {', '.join(others)}" * bool(others)
+        if not self._names:
+            return f"there is no parameter to search, and H itself is {'a' if self._cases else 'no'} case{scope}"
+        return self._proof() + scope
 
     def _proof(self) -> str:
         raise NotImplementedError
@@ -184,15 +190,17 @@ class ParameterCases(Result):
         return iter(self._cases)
 
     def _framed(self, title: str, scope: str, body: list[Line]) -> list[Line]:
-        names = listed(map(sage_symbol, self._names), "no parameters")
+        names = listed(map(sage_symbol, self._names), "no parameter")
         status = "complete" if self.is_complete() else "not known to be complete"
+        reason = self.reason()
+        count = f"{len(self) or 'none'}{' found' * (bool(self._cases) or not self.is_complete())}"
         opening = f"{PARAGRAPH}The number of {title.lower()} cases in "
         closing = f"{scope}{',' * bool(scope)} that were found is {len(self)}."
         return [
             *heading(self._source),
-            line(words(f"{title} cases in ", opening), *names, words(f"{scope}: {len(self)}", closing)),
+            line(words(f"{title} cases in ", opening), *names, words(f"{scope}: {count}", closing)),
             *body,
-            line(f"The list is {status}: {self.reason()}."),
+            line(f"The list is {status}: {reason}." if self._names else f"{reason[0].upper()}{reason[1:]}."),
         ]
 
     def _state(self) -> list[Any]:

@@ -120,7 +120,8 @@ class IntegrableCases(ParameterCases):
         return cls(context.source, names, sorted(cases, key=IntegrableCase.degree), gaps, degree)
 
     def _proof(self) -> str:
-        return f"no other real values are integrable with integrals of degree at most {self._degree}"
+        other = "other " * bool(self._cases)
+        return f"no {other}real values are integrable with integrals of degree at most {self._degree}"
 
     def _lines(self) -> list[Line]:
         body = [own for case in self for own in (case._opening(), *case._integral_lines())]

@@ -32,7 +32,8 @@ class FamilyQuestions(Topic):
 
         - ``parameters`` -- symbols or names, all by default. The others stay generic.
         - ``subcases`` -- also list the cases inside others where the space of L-tensors grows
-        - ``timeout`` -- seconds, after which the list is returned as incomplete
+        - ``timeout`` -- seconds, after which the list is returned as incomplete. Without it, the proof that a
+          curved space with ignorable coordinates has no further case is given up after 20 s.
         - ``orthogonal`` -- ask for orthogonal coordinates only, as in :meth:`separate`
         - ``energy`` -- a constant, which may hold the parameters; ask on that one level of `H`
 
@@ -56,15 +57,15 @@ class FamilyQuestions(Topic):
 
         On one level more members can separate::
 
-            sage: H = NaturalHamiltonian("(p_x^2 + p_y^2)/2 + (x^3 + y^3 + b*x*y^2)*(x^2 + y^2)^2 + 1")
-            sage: [case.conditions() for case in H.separable_cases(energy=1)]  # long time
+            sage: H = NaturalHamiltonian("(1 + x^2 + y^4)*(p_x^2 + p_y^2 + x^3 + y^3 + b*x*y)")
+            sage: [case.conditions() for case in H.separable_cases(energy=0)]  # long time
             [[b == 0]]
         """
         level = None if energy is None else read_energy(energy, self._context.source)
         return SeparableCases._search(self._context, self._listed(parameters), subcases, orthogonal, level, timeout)
 
     @exclusive
-    def integrable_cases(self, degree: Any, parameters: Any = None, timeout: Any = None) -> IntegrableCases:
+    def integrable_cases(self, degree: Any, parameters: Any = None, timeout: float | None = None) -> IntegrableCases:
         r"""
         Return the real values of the parameters at which there are `n` independent commuting integrals.
 
