@@ -1,0 +1,1 @@
+"""The arbitrary functions for which the typed chart separates."""
