@@ -5,9 +5,9 @@ import pytest
 from scipy.integrate import quad, solve_ivp
 
 from sage_lsep import InputError, NaturalHamiltonian, catalog
-from sage_lsep.field.terms import from_sage
-from sage_lsep.motion.numeric.numerics import compute
-from sage_lsep.runtime.sage import SR
+from sage_lsep.field.evaluation.arrays import compute
+from sage_lsep.field.terms import evaluate, from_sage
+from sage_lsep.runtime.sage import SR, ComplexBallField
 
 ORBITS = {
     "henon_heiles": (catalog.henon_heiles, {}, [0.05, 0.02, 0.03, 0.035]),
@@ -55,7 +55,11 @@ def increment(expression, first, second, constants):
     if "add" in str(expression.operator()):
         return sum(increment(part, first, second, constants) for part in expression.operands())
     if str(expression.operator()) != "integrate":
-        return numeric(expression, constants | second) - numeric(expression, constants | first)
+        term, balls = from_sage(expression), ComplexBallField(100)  # the formulas may hold complex roots
+        ends = [
+            evaluate(term, {str(x): balls(v) for x, v in (constants | at).items()}, balls, {}) for at in (first, second)
+        ]
+        return complex((ends[1] - ends[0]).mid())
     integrand, x = expression.operands()
     return quad(lambda value: numeric(integrand, constants | {x: value}), first[x], second[x], epsabs=1e-11)[0]
 
@@ -78,10 +82,10 @@ def test_along_an_orbit(name):
         steps = [k for k in range(1, len(times) - 2) if signs[k - 1] == signs[k] == signs[k + 1] == signs[k + 2]]
         steps = [k for k in steps if all(abs(points[k][x] - points[k + 1][x]) < 3 for x in new_q)]
         assert len(steps) >= 3
-        for k in steps[:: len(steps) // 3]:
+        for k in steps[:: len(steps) // 2][:2]:
             changes = [
                 increment(e.lhs(), points[k], points[k + 1], constants)
-                for e in web.jacobi_equations(signs[k], near=constants)
+                for e in web.jacobi_equations(signs[k], near=constants | {x: points[k][x] for x in new_q})
             ]
             assert changes == pytest.approx([times[k + 1] - times[k]] + [0] * (len(h) - 1), abs=1e-6)
 

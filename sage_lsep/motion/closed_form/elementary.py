@@ -1,21 +1,19 @@
 """Integrals of ``weight / sqrt(R)``, where some substitution ``u(x)`` leaves the root of a quadratic ``Y(u)``."""
 
-import itertools
-from collections.abc import Callable, Iterator
-from functools import cached_property, partial
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...field.convert import Substitution, to_element
+from ...field.convert import to_element
 from ...field.display import to_expression
-from ...field.elements import Element, Generator
-from ...field.evaluation.signs import sign
-from ...field.factoring import distinct_factors, factors
+from ...field.elements import Element
+from ...field.factoring import distinct_factors
 from ...field.linear import coordinates_in
 from ...field.terms import from_sage, sage_symbol
 from ...runtime.errors import UndecidedError
 from ...runtime.sage import library
-
-Rewrite = Callable[[Element], Element | None]
+from .changes import Reduction
+from .numbers import split_square
 
 
 class Primitive(NamedTuple):
@@ -25,84 +23,31 @@ class Primitive(NamedTuple):
     parts: list[tuple[Element, Element | None]]  # a multiple, and its pole or None
 
 
-def _in_power(element: Element, generator: Generator, power: int, image: Element) -> Element | None:
-    """The element with ``image`` for that power of a generator, if it holds no other powers."""
-    for shift in range(power):
-        factor = element.field.element(generator) ** shift
-        sides = [(side * factor).coefficients(generator) for side in (element.numerator(), element.denominator())]
-        if not any(c for side in sides for k, c in enumerate(side) if k % power):
-            top, bottom = (element.field.sum(c * image**k for k, c in enumerate(side[::power])) for side in sides)
-            return top / bottom
-    return None
-
-
-def _by_root(root: Generator, rule: tuple[Generator, int, Element], image: Element, element: Element) -> Element | None:
-    """The element with ``image`` for a square root, and then a rule for a power of the generator under it."""
-    return _in_power(element.field.dot(element.coefficients(root), [element.field.one, image]), *rule)
-
-
-def _substitutions(x: Element, u: Element) -> Iterator[tuple[Element, Rewrite]]:
-    """Yield functions of ``x``, each with a way to write others in terms of it."""
-    field = x.field
-    held = [g for g in field.generators if g.mask & x.mask]
-    free = [g for g in held if not g.relation]
-    for g in free:
-        yield field.element(g), partial(_in_power, generator=g, power=1, image=u)
-    for root, g in itertools.product((g for g in held if len(g.relation) == 2 and not g.relation[1]), free):
-        if g in root.relation[0].generators():
-            constant, *middle, top = (-root.relation[0]).coefficients(g)
-            if not any(middle):
-                yield field.element(root), partial(_by_root, root, (g, len(middle) + 1, (u * u - constant) / top), u)
-            if root.head in ("sin", "sinh"):  # the tangent
-                rule, cosine = (g, 2, constant / (u * u - top)), field.element(g)
-                yield field.element(root) / cosine, partial(_by_root, root, rule, u * cosine)
-    for g in free:
-        yield field.element(g) ** 2, partial(_in_power, generator=g, power=2, image=u)
-
-
-def split_square(element: Element) -> tuple[Element, Element]:
-    """Return ``a`` and a polynomial ``b`` without repeated factors, with ``element = a^2 b``."""
-    constant, parts = factors(element)
-    outside = element.field.product(f ** (exponent // 2) for f, exponent in parts)
-    return outside, element.field.product(f for f, exponent in parts if exponent % 2) * constant
-
-
 class Conic:
     """``sqrt(R) = scale(x) w``, where ``w^2 = Y(u)`` has degree two at most."""
 
-    def __init__(self, square: Element, reduced: Element, function: Element, rewrite: Rewrite, u: Element) -> None:
-        self.square, self.x, self.u, self._rewrite = square, square.field.coordinates[0], u, rewrite
-        self._slope, self._back, self._letter = function.diff(self.x), Substitution([(u, function)]), u.generators()[0]
-        self.outside, self.radicand = split_square(reduced)
-
-    @classmethod
-    def all_of(cls, square: Element) -> Iterator["Conic"]:
-        """Yield each substitution that works for ``R = square``, the simplest first."""
-        x, u = square.field.coordinates[0], square.field.fresh_symbol("u", varying=True)
-        for function, rewrite in _substitutions(x, u):
-            if (reduced := rewrite(square / function.diff(x) ** 2)) is not None and not reduced.depends_on(x):
-                conic = cls(square, reduced, function, rewrite, u)
-                if len(conic.radicand.coefficients(conic._letter)) <= 3 and conic._is_continuous():
-                    yield conic
+    def __init__(self, reduction: Reduction) -> None:
+        self._reduction, self._back, self._letter = reduction, reduction.back, reduction.u.generators()[0]
+        self.square, self.x, self.u = reduction.square, reduction.x, reduction.u
+        self.outside, self.radicand = reduction.outside, reduction.radicand
 
     @cached_property
     def scale(self) -> Element:
         """The quotient of the two roots."""
-        return self._back(self.outside) * self._slope
+        return self._back(self.outside) * self._reduction.slope
 
-    def _is_continuous(self) -> bool:
-        """Where the scale has a pole and ``R`` has none, ``w`` changes sign in mid-flight and an angle would jump."""
-        own = distinct_factors([self.square.denominator()])
-        poles = distinct_factors([(self.scale**2).denominator()])
-        return all(f in own or not f.depends_on(self.x) or sign(f) for f in poles)
+    def is_continuous(self) -> bool:
+        """Tell whether ``w`` keeps its sign between turning points. Where it does not, an angle would jump.
 
-    def _in_u(self, weight: Element) -> Element | None:
-        found = self._rewrite(weight / self._slope**2)
-        return None if found is None or found.depends_on(self.x) else found
+        It changes sign where ``u`` turns back and ``x`` goes on, which is at a simple pole of ``R/u'^2``.
+        """
+        poles = distinct_factors([self.outside.denominator()])
+        zeros = distinct_factors([self.radicand])
+        return not any(f in poles and f in zeros for f in self._reduction.folds())
 
     def primitive(self, weight: Element) -> Primitive | None:
         """Return the integral of ``weight / sqrt(R)``, if its poles are rational in the constants."""
-        field, u, y, target = weight.field, self.u, self.radicand, self._in_u(weight)
+        field, u, y, target = weight.field, self.u, self.radicand, self._reduction.weight(weight)
         if target is None:
             return None
         target /= self.outside

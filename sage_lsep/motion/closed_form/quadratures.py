@@ -3,25 +3,26 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy
-
 from ...field.calculus import antiderivative_by_ansatz
 from ...field.convert import read_into_field, to_element
 from ...field.display import to_expression
 from ...field.elements import Element, Field
-from ...field.evaluation.signs import add_fact, open_condition, sign
+from ...field.evaluation.signs import open_condition, sign
 from ...field.factoring import distinct_factors
 from ...field.linear import independent_over_constants
 from ...field.terms import Term, from_sage
 from ...runtime.errors import InputError, UndecidedError
 from ...runtime.sage import SR, indefinite_integral, library
 from ...separation.quadratics import Quadratic
-from ..numeric.numerics import compute
-from .elementary import Conic, Primitive, split_square
+from .changes import Reduction, read_functions
+from .elementary import Conic, Primitive
+from .numbers import BALLS, Names, split_square
+from .samples import typical_point
+from .start import Separated, value
+from .swing import Swing
 
 LONGEST_INTEGRAND = 200
 LONGEST_RADICAND = 400
-SAMPLES = 20_000
 
 
 def quadrature(integrand: Any, variable: Any) -> Any:
@@ -54,26 +55,25 @@ class _Integrals:
         self.x, self.square = equation.coordinate, equation.square()
         self.weights = [self.square, *(self.square.diff(h) / 2 for h in constants)]
         self.closed: dict[int, tuple[Conic, Primitive, Element]] = {}
+        self.reductions: list[Reduction] = []  # for the integrals that are not among these
         self.is_simple = not self.square.has(self.x)
         if self.is_simple or len(str(self.square)) > LONGEST_RADICAND:
             return
 
-        def read(field: Field) -> list[Element]:
-            for fact in facts:
-                add_fact(to_element(field, fact, local=False))
-            return [to_element(field, from_sage(weight), local=False) for weight in self.weights]
-
         try:
-            weights = read_into_field(lambda: Field([str(self.x)]), read)
+            self.elements = weights = read_functions(self.x, self.weights, facts)
         except (InputError, UndecidedError):  # a closed form would depend on a sign that is not known
             return
         # With two independent terms, the root may be that of a linear function of their ratio.
         self.is_simple = len(independent_over_constants([[w] for w in weights])) <= 2
-        for conic in Conic.all_of(weights[0]):
-            for k, weight in enumerate(weights):
-                if weight and k not in self.closed and (primitive := conic.primitive(weight)) is not None:
-                    self.closed[k] = conic, primitive, weight
+        for reduction in Reduction.all_of(weights[0], "u_"):
+            self.reductions += [reduction] * (reduction.degree <= 4 and reduction.shape is not None)
+            if reduction.degree <= 2 and (conic := Conic(reduction)).is_continuous():
+                for k, weight in enumerate(weights):
+                    if weight and k not in self.closed and (primitive := conic.primitive(weight)) is not None:
+                        self.closed[k] = conic, primitive, weight
             if len(self.closed) == sum(map(bool, weights)):
+                self.reductions = []
                 break
 
     def levels(self) -> list[Element]:
@@ -88,18 +88,23 @@ class Quadratures:
     the values ``near``, and gives as many angles as any: those are the forms of bound motion.
     """
 
-    def __init__(
-        self, equations: Sequence[Quadratic], constants: Sequence[Any], facts: Sequence[Term], near: Mapping[str, float]
-    ) -> None:
-        self._equations, self._constants = equations, constants
-        self._known: dict[tuple[int, int, int], Any] = {}
-        self._parts = [_Integrals(equation, constants, facts) for equation in equations]
+    def __init__(self, web: Separated, near: Mapping[str, float]) -> None:
+        self._equations, self._constants = web.equations, web.constants
+        self._known: dict[tuple[int, int], Any] = {}
+        self._parts = [_Integrals(equation, web.constants, web.facts) for equation in web.equations]
         self._levels = {str(to_expression(c)): c for part in self._parts for c in part.levels()}
         self._signs = {name: sign(c) for name, c in self._levels.items()}
-        if unknown := [name for name, known in self._signs.items() if not known]:
-            levels = [from_sage(to_expression(self._levels[name])) for name in unknown]
-            squares = [from_sage(part.square) for part in self._parts if not part.square.is_trivial_zero()]
-            self._signs.update(zip(unknown, _likely_signs(levels, squares, facts, near)))
+        self._swings: dict[int, Swing] = {}
+        unknown = [name for name, known in self._signs.items() if not known]
+        if unknown or any(part.reductions for part in self._parts):
+            point, signs = typical_point(web, [to_expression(self._levels[name]) for name in unknown], near)
+            self._signs.update(zip(unknown, signs))
+            for i, part in enumerate(self._parts):
+                if part.reductions and not any(node.head == "function" for node in from_sage(part.square).walk()):
+                    names = Names({name: x for name, x in point.items() if name != str(part.x)}, web.taken)
+                    if value(part.square, {**names.values, str(part.x): BALLS(point[str(part.x)])}).real() > 0:
+                        simplest = min(part.reductions, key=lambda found: max(found.degree, 2))
+                        self._swings[i] = Swing(simplest, names, point[str(part.x)])
 
     def conditions(self) -> list[Any]:
         """Return what the closed forms take as true of the constants."""
@@ -116,43 +121,44 @@ class Quadratures:
         factors = (f for c in nonzero for f in distinct_factors([c]) if f.is_constant() and not sign(f))
         stated_as = [to_expression(c) > 0 for c in positive]
         stated_as += [to_expression(f) != 0 for f in factors if str(to_expression(f)) not in names]
+        for i, swing in self._swings.items():
+            if any(
+                self._root_part(i, k) is not None
+                for k in range(len(self._constants) + 1)
+                if k not in self._parts[i].closed
+            ):
+                stated_as += [f > 0 for f in swing.conditions()]
         return list({str(relation): relation for relation in stated_as}.values())
 
     def total(self, k: int, signs: Sequence[int]) -> Any:
         """Return the sum of the integrals of ``P`` for ``k = 0``, and else of its derivative by constant ``k - 1``."""
-        for i, sense in enumerate(signs):
-            if (i, k, sense) not in self._known:
-                self._known[i, k, sense] = self._single(self._equations[i], self._parts[i], k, sense)
-        return sum(self._known[i, k, sense] for i, sense in enumerate(signs))
+        terms = []
+        for i, (equation, part, sense) in enumerate(zip(self._equations, self._parts, signs)):
+            terms.append(quadrature(equation.centre().diff(self._constants[k - 1]) if k else equation.centre(), part.x))
+            if part.weights[k].is_trivial_zero():
+                continue
+            integrand = sense * (part.weights[k] / part.square.sqrt() if k else part.square.sqrt())
+            if (found := self._root_part(i, k)) is not None:
+                terms.append(sense * found)
+            else:
+                terms.append(
+                    quadrature(integrand, part.x)
+                    if part.is_simple
+                    else indefinite_integral(integrand, part.x, hold=True)
+                )
+        return SR.zero().add(*terms)
 
-    def _single(self, equation: Quadratic, part: _Integrals, k: int, sense: int) -> Any:
-        centre = quadrature(equation.centre().diff(self._constants[k - 1]) if k else equation.centre(), part.x)
-        root = part.square.sqrt()
-        if part.weights[k].is_trivial_zero():
-            return centre
-        if k in part.closed:
-            conic, primitive, weight = part.closed[k]
-            return centre + sense * conic.expression(primitive, root, self._sign_of, weight)
-        integrand = sense * (part.weights[k] / root if k else root)
-        if part.is_simple:
-            return centre + quadrature(integrand, part.x)
-        return centre + indefinite_integral(integrand, part.x, hold=True)
+    def _root_part(self, i: int, k: int) -> Any:
+        """The closed form of the integral of one weight over the positive root, or ``None``."""
+        if (i, k) not in self._known:
+            part, found = self._parts[i], None
+            if k in part.closed:
+                conic, primitive, weight = part.closed[k]
+                found = conic.expression(primitive, part.square.sqrt(), self._sign_of, weight)
+            elif i in self._swings and part.elements[k]:
+                found = self._swings[i].integral(part.elements[k])
+            self._known[i, k] = found
+        return self._known[i, k]
 
     def _sign_of(self, level: Element) -> int:
         return self._signs[str(to_expression(level))]
-
-
-def _likely_signs(
-    levels: Sequence[Term], squares: Sequence[Term], facts: Sequence[Term], near: Mapping[str, float]
-) -> list[int]:
-    """Any choice is right under its stated conditions. This one seeks conditions that some motion meets."""
-    terms = [*levels, *squares, *facts]
-    numeric = [term for term in terms if all(node.head != "function" for node in term.walk())]
-    generator = numpy.random.RandomState(0)
-    names = sorted({name for term in numeric for name in term.symbols()})
-    values = {name: generator.choice([-1, 1, 1], SAMPLES) * generator.lognormal(0, 1.5, SAMPLES) for name in names}
-    values.update(near)
-    table = numpy.array([(compute(t, values) if t in numeric else 1) + numpy.zeros(SAMPLES) for t in terms])
-    own, others = table[: len(levels)], table[len(levels) :]
-    best = ((others > 0).sum(axis=0) * (len(levels) + 1) + (own < 0).sum(axis=0)).argmax()
-    return [1 if value > 0 else -1 for value in own[:, best]]

@@ -1,0 +1,1 @@
+"""Special orbits: circular ones, and the light that edges a shadow."""

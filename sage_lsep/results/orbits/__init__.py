@@ -1,0 +1,1 @@
+"""Orbits as formulas, and special orbits."""
