@@ -5,8 +5,8 @@ from typing import Any
 
 from ..certificates import mechanics
 from ..field.terms import Term, to_sage
-from ..printing.formula import Relation, equation, symbol
-from ..printing.lines import Line, as_formula, line, listed
+from ..printing.formula import Relation
+from ..printing.lines import Line, as_formula, line
 from ..printing.names import hamiltonian_name, where, with_named_sums
 from ..runtime.control import exclusive
 from ..runtime.errors import UndecidedError
@@ -139,26 +139,22 @@ class SeparationConditions(Result):
 
     def _lines(self) -> list[Line]:
         source = self._context.source
-        level = [] if self._energy is None else [" at ", equation(hamiltonian_name(source), self._energy)]
-        subject = ["the Hamilton-Jacobi equation", *level, " separates in the typed coordinates and gauge"]
+        level = "" if self._energy is None else f" at {hamiltonian_name(source)} = {self._energy}"
+        subject = f"the Hamilton-Jacobi equation{level} separates in the typed coordinates and gauge"
         if not self._sides:
-            return [line("Without any condition, ", *subject, ".")]
-        stated = [" (with ", *listed(as_formula(f != 0) for f in self._nonzero), ")"] if self._nonzero else []
-        scope = (
-            ["For generic ", *listed(map(symbol, source.parameters())), *stated, ", "]
-            if source.parameters()
-            else ["Locally, "]
-        )
+            return [line(f"Without any condition, {subject}.")]
+        stated = f" (with {', '.join(f'{f} != 0' for f in self._nonzero)})" * bool(self._nonzero)
+        scope = f"For generic {', '.join(source.parameters())}{stated}," if source.parameters() else "Locally,"
         if self._is_impossible():
-            return [line(*scope, "there is no choice of functions for which ", *subject, ".")]
+            return [line(f"{scope} there is no choice of functions for which {subject}.")]
         relations: list[Relation] = [as_formula(e) for e in (*self, *(self._solution or ()))]
         relations, sums = with_named_sums(relations, source, None)
-        lines = [line(*scope, *subject, " if and only if"), *(line(e, indent=1) for e in relations[: len(self)])]
+        lines = [line(f"{scope} {subject} if and only if"), *(line(e, indent=1) for e in relations[: len(self)])]
         lines.append(
             line(
                 "The general solution was not found."
                 if self._solution is None
-                else "The general solution, with arbitrary functions or constants, is"
+                else "The general solution, in which the new names are arbitrary, is"
             )
         )
         return lines + [line(e, indent=1) for e in relations[len(self) :]] + where(sums, 1)

@@ -60,8 +60,9 @@ class _Rays:
         self.energy, self.xi = symbols[:2]
         self.known = {web.constants[0]: SR.zero()}
         for equation, p in ((time, -self.energy), (axis, self.xi * self.energy)):
-            side = equation.a * p**2 + equation.b * p + equation.c
-            held = [h for h in web.constants if side.has(h)]
+            a, b, c = (f.subs({web.constants[0]: 0}) for f in equation[2:])
+            side = a * p**2 + b * p + c
+            held = [h for h in web.constants[1:] if side.has(h)]
             if len(held) != 1 or side.diff(held[0]).has(held[0]):
                 raise UndecidedError("the constants of this web are not the energy and the axial angular momentum")
             self.known[held[0]] = -side.subs({held[0]: 0}) / side.diff(held[0])
@@ -83,7 +84,7 @@ class _Rays:
     def is_flat(self, values: Mapping[str, Any]) -> bool:
         """Far away, rays must be those of ``-dt^2 + d rho^2 + rho^2 dOmega^2``, in a frame that does not rotate."""
         E, L = self.energy, self.xi
-        for angle in (SR(1), SR(5) / 2):
+        for angle in (SR(7) / 10, SR(5) / 2):
             square, radial = ((f * E**2).subs({L: L / E}) for f in (self.on_sky(angle), self.radial / E**2))
             area, point = (
                 square.diff(E, 2) / 2,
@@ -210,7 +211,8 @@ def _critical(rays: _Rays, functions: Sequence[Element], point: Mapping[str, Any
     factor = min((f for f, k in factors(turning.diff(r))[1] if k > 0 and f.depends_on(r)), key=miss)
     line = coefficients(factor, xi)
     if len(line) == 1:
-        return [*as_equation(factor, r), eta == to_expression(equator + xi**2) - rays.xi**2], to_expression(factor)
+        sphere = min(as_equation(factor, r), key=lambda e: abs(value(e.lhs() - e.rhs(), point)).mid())
+        return [sphere, eta == to_expression(equator + xi**2) - rays.xi**2], to_expression(factor)
     if len(line) == 2:
         root = -line[0] / line[1]
         return [
@@ -227,7 +229,7 @@ def find_shadow(web: Separated, given: Mapping[str, Term], momenta: Mapping[str,
     """Return the shadow for these values of the parameters. ``momenta`` may have that of the time, by its name."""
     stage("tracing the shadow")
     names = Names({}, web.taken - {str(web.constants[0])})
-    E, xi, eta, i = (names.fresh(stem) for stem in ("E" if str(web.constants[0]) != "E" else "omega", "xi", "eta", "i"))
+    E, xi, eta, i = (names.fresh(stem) for stem in ("E", "xi", "eta", "i"))
     values = {name: evaluate(term, {}, BALLS, {}) for name, term in given.items()}
     rays, exact = _find_rays(web, values, (E, xi)), {sage_symbol(name): to_sage(term) for name, term in given.items()}
     energy = from_sage(abs(to_sage(momenta.get(rays.time, number(1)))))

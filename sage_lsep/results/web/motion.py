@@ -195,7 +195,8 @@ class WebMotion(WebEquations):
         r"""
         Return `S = \sum_i \int P_i \, dQ_i`. In the old coordinates the complete integral is `S + \chi`.
 
-        An elementary or elliptic quadrature is evaluated, and checked by differentiation; any other stays a Sage integral.
+        An elementary or elliptic quadrature is evaluated, and checked by differentiation. Any other stays a Sage
+        integral, as does one whose formula would pass 60,000 operations.
         The closed forms hold between turning points, under :meth:`quadrature_conditions`.
 
         INPUT:

@@ -6,7 +6,8 @@ The equation has a complete integral that is a sum of functions of one coordinat
 
 vanishes for all momenta (Levi-Civita, 1904), or on the level in question (Benenti, Chanu and Rastelli, 2005). Each
 step of the reduction keeps the set of solutions: it drops a factor that cannot vanish, splits an equation by
-independent functions of other coordinates, or puts one equation and its derivatives into another.
+independent functions of other coordinates, puts one equation and its derivatives into another, or adds a factor whose
+not vanishing leads to a contradiction.
 """
 
 import itertools
@@ -23,6 +24,8 @@ from ...geometry.space import System
 from ...integrals import phase
 from ...runtime.control import checkpoint, stage
 from ...runtime.errors import UndecidedError
+
+MOST_CASES = 6  # the shortest factors are the likely ones, and each case repeats the reduction
 
 
 class Rule(NamedTuple):
@@ -79,9 +82,25 @@ class Conditions:
         poles = [f for c in self.hamiltonian.values() for f, k in factors(c)[1] if k < 0]
         self._nonzero = distinct_factors([*poles, determinant(system.space.cometric), *self.field.facts])
         self.dropped: list[Element] = []  # constants that were taken not to vanish
-        self.equations: list[Element] = []
         defects = self._defects() if energy is None else map(self._on_level, self._defects())
-        self._reduce([c for defect in defects for c in defect.values()])
+        kept = self._reduce([c for defect in defects for c in defect.values()])
+        while kept and (factor := self._forced_factor([equation for equation, _ in kept])):
+            kept = self._reduce([factor, *(equation for equation, _ in kept)])
+        self.equations = (
+            [self.field.one] if kept is None else sorted((equation for equation, _ in kept), key=Element.size)
+        )
+        self.rules = [rule for _, rule in kept or () if rule]
+
+    def _forced_factor(self, equations: list[Element]) -> Element | None:
+        """A factor of an equation that must vanish, since the equations have no solution where it does not."""
+        products = [parts for equation in equations if len(parts := distinct_factors([equation])) > 1]
+        for factor in sorted((f for parts in products for f in parts if unknowns(f)), key=Element.size)[:MOST_CASES]:
+            self._nonzero.append(factor)
+            is_forced = self._reduce(list(equations)) is None
+            self._nonzero.pop()
+            if is_forced:
+                return factor
+        return None
 
     def _defects(self) -> Iterator[phase.Polynomial]:
         H, q, one = self.hamiltonian, self.system.space.coordinates, self.field.one
@@ -98,11 +117,12 @@ class Conditions:
         """The remainder by ``H - E``, in an order of the momenta whose leading coefficient cannot vanish."""
         for k in range(self.system.space.dimension):
             level, turned = ({(*e[k:], *e[:k]): c for e, c in f.items()} for f in (self.hamiltonian, defect))
-            if self._is_unit(level[phase.leading(level)]):
+            if self.is_unit(level[phase.leading(level)]):
                 return phase.remainder(turned, [level])
         raise UndecidedError("on one level, a component of the inverse metric is needed that cannot vanish")
 
-    def _is_unit(self, function: Element) -> bool:
+    def is_unit(self, function: Element) -> bool:
+        """Tell whether no choice of the arbitrary functions makes this one vanish."""
         return all(map(self._cannot_vanish, distinct_factors([function])))
 
     def _cannot_vanish(self, factor: Element) -> bool:
@@ -136,9 +156,10 @@ class Conditions:
         line = [] if is_inside else equation.coefficients(leader)
         if len(line) != 2 or any(unknowns(f) and not self._cannot_vanish(f) for f in distinct_factors([line[1]])):
             return None
-        return Rule(leader, -line[0] / line[1]) if self._is_unit(line[1]) else None
+        return Rule(leader, -line[0] / line[1]) if self.is_unit(line[1]) else None
 
-    def _reduce(self, pending: list[Element]) -> None:
+    def _reduce(self, pending: list[Element]) -> list[tuple[Element, Rule | None]] | None:
+        """Equivalent equations, each with its rule if it has one; or ``None`` if they have no solution."""
         kept: list[tuple[Element, Rule | None]] = []
         while pending:
             stage("reducing the conditions")
@@ -148,9 +169,10 @@ class Conditions:
                 continue
             parts = [f for f in distinct_factors([equation]) if not self._cannot_vanish(f)]
             if not parts:
-                self.equations = [self.field.one]
-                return
+                return None
             equation = self.field.product(parts)
+            for sine in (g.element() for g in equation.generators() if g.is_sine and not unknowns(g.element())):
+                equation = min(equation, (equation / sine).numerator(), key=Element.size)
             if len(pieces := self._split(equation)) > 1:
                 pending += pieces
             elif not any((equation / other).denominator().is_rational() for other, _ in kept):
@@ -162,4 +184,5 @@ class Conditions:
                 ]
                 pending += [other for (other, _), flag in zip(kept, is_old) if flag]
                 kept = [*(pair for pair, flag in zip(kept, is_old) if not flag), (equation, rule)]
-        self.equations = sorted((equation for equation, _ in kept), key=Element.size)
+        rules = [rule for _, rule in kept if rule]
+        return kept if all(reduced(f, rules) for f in self._nonzero) else None

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ...field.calculus import solve_logarithmic
 from ...field.elements import Element
+from ...field.evaluation.signs import sign
 from ...field.factoring import factors
 from ...field.generators import Generator
 from ...field.kinds.table import on_elements
@@ -29,10 +30,13 @@ def _as_potential(conditions: Conditions, f: Generator) -> tuple[Solution, Eleme
     line = potential.coefficients(f)
     if len(line) != 2 or any(g.data[0] == f.data[0] for c in (*line, potential.denominator()) for g in unknowns(c)):
         return None
+    if not conditions.is_unit(line[1]):
+        return None
     terms = []
     for k in held:
         weight, rest = cometric[k][k] / line[1], [x for x in q if x != q[k]]
-        terms.append((field.product(g**e for g, e in factors(weight)[1] if any(map(g.depends_on, rest))), [q[k]]))
+        weight = field.product(g**e for g, e in factors(weight)[1] if any(map(g.depends_on, rest)))
+        terms.append((weight * (sign(weight) or 1), [q[k]]))
     return (f.element(), terms), -line[0] / line[1]
 
 
@@ -52,9 +56,9 @@ def _as_sum(conditions: Conditions, f: Generator, equations: Sequence[Element]) 
     """Equations ``d_x (mu g) = 0`` and ``d_x d_y (mu g) = 0`` for a function ``g`` of ``f`` make ``mu g`` a sum."""
     x, own, leaders = list(f.args), f.element(), [unknowns(equation)[-1] for equation in equations]
     lines = [equation.coefficients(leader) for equation, leader in zip(equations, leaders)]
-    if any(len(line) != 2 for line in lines) or any(
-        not 0 < len(g.data[1]) == len(set(g.data[1])) <= 2 for g in leaders
-    ):
+    if any(len(line) != 2 or not conditions.is_unit(line[1]) for line in lines):
+        return None
+    if any(not 0 < len(g.data[1]) == len(set(g.data[1])) <= 2 for g in leaders):
         return None
     for g in _transforms(conditions, f):
         slope, rates = g.diff(x[0]) / own.diff(x[0]), {}
@@ -105,7 +109,8 @@ def general_solution(conditions: Conditions, names: Iterator[str]) -> list[tuple
         value = field.sum(
             c * (unknown_function(next(names), (), x) if x else field.symbol(next(names))) for c, x in solution[1]
         )
-        if rest is not None and any(reduced(equation, [Rule(f, value + rest)]) for equation in equations):
+        others = [rule for rule in conditions.rules if rule.leader.data[0] != name]
+        if rest is not None and any(reduced(equation, [Rule(f, value + rest), *others]) for equation in equations):
             return None
         found.append((solution[0], value if rest is None else value + rest))
     return found
