@@ -111,6 +111,21 @@ def test_a_hidden_wronskian_leaves_no_dependent_member_in_the_basis():
     assert numpy.linalg.matrix_rank(table) == len(basis) + 1 == 20
 
 
+@pytest.mark.parametrize(
+    "constraint, dimension",
+    [
+        ("(x - cos(t))^2 + (y - sin(t))^2 = 1", 1),
+        ("(x - t)^2 + y^2 = 1", 5),
+        ("x^2 + y^2 = 1 + t^2", 5),
+        ("y = x + t^2", 5),
+    ],
+)
+def test_moving_constraints_agree_with_lagranges_multipliers(constraint, dimension, capsys):
+    space = NaturalHamiltonian(f"L = (xdot^2 + ydot^2)/2, {constraint}").first_integrals(2)
+    exec(space.certificate(), {})
+    assert space.dimension() == dimension and "integrals[0] is conserved" in capsys.readouterr().out
+
+
 def test_a_bead_on_a_turning_hoop_keeps_jacobis_integral():
     system = NaturalHamiltonian(f"{FREE} - g*z, x*sin(w*t) = y*cos(w*t), {SPHERE}")
     (found,) = system.first_integrals(2).basis()

@@ -105,7 +105,9 @@ def of_integrals(
     elif words:
         script.define("basis", list(map(list, words)), "Each member of the basis is the product of these integrals.")
         script.check("""
-            members = [[1]] + [[prod(integrals[k] for k in word).subs(chart)] for word in basis]
+            # Only the user's variables differ from point to point, so the chart's new ones take the free names.
+            renamed = dict(zip((u for u in chart_variables if u not in {*coordinates, *momenta}), chart))
+            members = [[1]] + [[prod(integrals[k] for k in word).subs(chart).subs(renamed)] for word in basis]
             independent("the members of the basis, and 1, are linearly independent", members, len(members))
         """)
     if commuting:

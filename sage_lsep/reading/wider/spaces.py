@@ -74,15 +74,20 @@ class Chart:
         free = self.graph.free(stated)
         momenta = [unused(f"P_{x}", stated) for x in free]
         slopes = [[number(int(x == name)) for x in stated.coordinates] for name in free]
+        turning = []  # an angle on a moving circle changes with the time at a fixed point
         for k, (_, *sides) in enumerate(self.graph.angles):
             sine, cosine = (read_term(field, side) for side in sides)
             slopes[k] = [to_term(cosine * sine.diff(x) - sine * cosine.diff(x)) for x in q]
+            if time is not None:
+                turning.append(
+                    product(to_term(cosine * sine.diff(time) - sine * cosine.diff(time)), symbol(momenta[k]))
+                )
         # The user's momenta up to a normal part, and the dependent coordinates.
         pulled = (total(map(product, column, map(symbol, momenta))) for column in zip(*slopes))
         self.flat = {p: substituted(f, self.graph.values) for p, f in zip(stated.momenta, pulled)} | self.graph.values
         solution = ", ".join(f"{name} = {to_sage(value)}" for name, value in self.graph.values.items())
         self.source = stated._replace(
-            term=substituted(self.projected, self.flat),
+            term=substituted(total([self.projected, *turning]), self.flat),
             coordinates=free,
             momenta=momenta,
             domain=self.graph.domain,
