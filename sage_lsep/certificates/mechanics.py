@@ -45,7 +45,7 @@ ORTHOGONAL = """
 """
 
 
-def _on_level(script: Script, energy: Term | None) -> tuple[str, str]:
+def level_claim(script: Script, energy: Term | None) -> tuple[str, str]:
     """The words that limit a claim to one energy, and a pattern for the functions that must then vanish."""
     if energy is None:
         return "", "{0}"
@@ -54,9 +54,12 @@ def _on_level(script: Script, energy: Term | None) -> tuple[str, str]:
     return " where H is the energy", "on_level({0}, {1} - energy, {2})"
 
 
+_on_level = level_claim
+
+
 def check_conserved(script: Script, integrals: Sequence[Expression], energy: Term | None = None) -> None:
     """Add the claim that ``integrals`` commute with H, everywhere or on the level ``energy``."""
-    scope, pattern = _on_level(script, energy)
+    scope, pattern = level_claim(script, energy)
     script.helper(PHASE_SPACE)
     script.define("integrals", integrals)
     script.check(f"""
@@ -102,7 +105,7 @@ def check_commuting(script: Script, functions: Sequence[Expression]) -> None:
 def check_web(script: Script, web: Any, energy: Term | None = None) -> None:
     """Add the claims of a web, from its public methods."""
     (Q, P, h), coordinates = web.variables(), web.coordinates()
-    scope, pattern = _on_level(script, energy)
+    scope, pattern = level_claim(script, energy)
     script.helper(PHASE_SPACE)
     script.holds_where([(c.lhs() - c.rhs()).subs(dict(zip(Q, coordinates))) for c in web.conditions()])
     script.define("new_coordinates", dict(zip(Q, coordinates)))
@@ -131,10 +134,10 @@ def check_web(script: Script, web: Any, energy: Term | None = None) -> None:
             form += M.scalar_field(P) * M.scalar_field(Q).differential()
         old_momenta = dict(zip(momenta, components(form)))
         values = {{h: F.subs(old_momenta) for h, F in constants.items()}} | new_coordinates
-        variables = {{*coordinates, *momenta, *new_coordinates, *new_momenta}}
+        variables = {{*coordinates, *momenta, *new_coordinates, *new_momenta}} - set(constants)
         for Q, P, equation in zip(new_coordinates, new_momenta, separated_equations):
-            own = variables & set(equation.variables())
-            assert P in own and own <= {{Q, P}}, f"false: the equation of {{Q}} is separated"
+            own = set(equation.variables())
+            assert P in own and own & variables <= {{Q, P}}, f"false: the equation of {{Q}} is separated"
             error = (equation.lhs() - equation.rhs()).subs(values)
             vanish(f"the equation of {{Q}} holds{scope}", {parts})
     """)

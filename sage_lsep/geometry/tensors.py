@@ -107,9 +107,3 @@ def integrals_by_recursion(system: System, tensor: Matrix) -> list[Integral]:
         kinetic = dot(p, current[n:]) / 2
         found.append(Integral(cometric, [potential_of([c - kinetic.diff(x) for c, x in zip(current, q)], q)]))
     return found
-
-
-def poisson_bracket(system: System, f: Element, g: Element) -> Element:
-    """Return ``f_q g_p - f_p g_q``."""
-    q, p = system.space.coordinates, system.momenta
-    return dot(gradient(f, q) + gradient(-f, p), gradient(g, p + q))

@@ -3,14 +3,26 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..separation.reasons import counted
 from .forms import form_lines
 from .formula import symbol
 from .lines import DISPLAY, PARAGRAPH, Line, line, listed, words
 
 MOST_ODES = 6
+TITLES = (
+    "The forms on the phase space",
+    "The equations",
+    "Solving them",
+    "The general L",
+    "The eigenvalues",
+    "The Killing tensors",
+    "The potentials and the integrals",
+    "Their brackets",
+    "The separated equations",
+)
 
 
-def step(number: int, title: str) -> Line:
+def heading(number: int, title: str) -> Line:
     """Return the heading of a step."""
     return line(words(f"{number}. {title}", f"{PARAGRAPH}Step {number}. {title}."))
 
@@ -25,19 +37,14 @@ def said(*parts: Any) -> Line:
     return line(*parts, indent=1)
 
 
-def counted(count: int, noun: str) -> str:
-    """Return a count with its noun."""
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def _more(count: int) -> list[Line]:
     return [shown(f"and {count} more")] * (count > 0)
 
 
-def named(name: str, values: Sequence[Any], start: int = 1) -> list[Line]:
+def named(name: str, values: Sequence[Any]) -> list[Line]:
     """Return ``name1 = ...``, ``name2 = ...``. A matrix stands below its name."""
     lines = []
-    for k, value in enumerate(values, start):
+    for k, value in enumerate(values, 1):
         label = symbol(f"{name}{k}")
         lines += [said(label, " =", DISPLAY), shown(value)] if hasattr(value, "nrows") else [shown(label, " = ", value)]
     return lines
@@ -47,7 +54,6 @@ def forms_lines(forms: Mapping[str, Any], names: Sequence[str]) -> list[Line]:
     """Show theta and some components of the two-forms. ``names`` are the coordinates and then the momenta."""
     first, slope = forms["example"]
     lines = [
-        step(1, "The forms on the phase space"),
         said("The components of L are unknown functions such as ", first, ", with derivatives such as ", slope, "."),
         *(form_lines("theta", forms["theta"], names, 2) if forms["theta"] else ()),
     ]
@@ -63,10 +69,7 @@ def forms_lines(forms: Mapping[str, Any], names: Sequence[str]) -> list[Line]:
 def equation_lines(equations: Mapping[str, Any], dimension: int) -> list[Line]:
     """Count the equations, and show the first few of each form."""
     total = equations["geodesic"][0] + equations["potential"][0]
-    lines = [
-        step(2, "The equations"),
-        said(f"The coefficients of the momenta give {total} linear equations for {dimension**2} functions."),
-    ]
+    lines = [said(f"The coefficients of the momenta give {total} linear equations for {dimension**2} functions.")]
     for name in ("geodesic", "potential"):
         count, first = equations[name]
         lines += [said(f"From the {name} form, {count}{':' if first else '.'}"), *map(shown, first)]
@@ -77,8 +80,8 @@ def equation_lines(equations: Mapping[str, Any], dimension: int) -> list[Line]:
 def solving_lines(record: Mapping[str, Any]) -> list[Line]:
     """Say what ``desolve`` solved, what the ansatz did, and what was linear algebra."""
     first, rest, count = record["first"], record["rest"], record["general"]
-    subject = f"First the {first} simplest equations" if rest else f"All {first} equations at once"
-    lines = [step(3, "Solving them"), said(f"{subject}: {counted(count, 'solution')}, each verified.")]
+    subject = f"First the {counted(first, 'simplest equation')}" if rest else f"All {first} equations at once"
+    lines = [said(f"{subject}: {counted(count, 'solution')}, each verified.")]
     for method, solver in (("desolve", "Maxima's desolve"), ("ansatz", "The ansatz")):
         odes = [ode for ode in record["odes"] if ode[0] == method]
         if odes:
@@ -92,20 +95,65 @@ def solving_lines(record: Mapping[str, Any]) -> list[Line]:
         lines.append(said("Those are the equations along one coordinate; the other components follow by quadratures."))
     if record["by_ansatz"]:
         fitted = counted(record["by_ansatz"], "solution")
-        lines.append(said(f"The route through desolve left {fitted}. An ansatz, fitted to Taylor series, gave those."))
+        lines.append(said(f"The ansatz, fitted to Taylor series, gave {fitted}; desolve failed or ran out of time."))
     elif not record["odes"]:
         lines.append(said("Neither desolve nor the ansatz gave a solution: only the identity is known."))
     elif all(ode[0] == "desolve" for ode in record["odes"]):
         lines.append(said("No ansatz was needed for these equations."))
     if rest:
-        lines.append(said(f"The other {rest} equations are linear algebra on the {count} constants."))
+        lines.append(said(f"What remains, {counted(rest, 'equation')}, is linear algebra on their constants."))
     return lines
 
 
-def eigenvalue_lines(eigenvalues: Sequence[Any], spectrum: Mapping[str, Any], name: str) -> list[Line]:
+def _indented(lines: Sequence[Line]) -> list[Line]:
+    return [Line(indent + 1, parts) for indent, parts in lines]
+
+
+def space_lines(space: Sequence[Line], torsion: Sequence[Any]) -> list[Line]:
+    """Show the general L, and the components of its torsion that are not zero."""
+    value = listed(torsion, "zero")
+    return [*_indented(space), said("Its Nijenhuis torsion, computed on Sage's manifold, is ", *value, ".")]
+
+
+def eigenvalue_lines(
+    member: Mapping[Any, int], eigenvalues: Sequence[Any], spectrum: Mapping[str, Any], name: str
+) -> list[Line]:
     """Show the eigenvalues, and say whether they are coordinates."""
     n, distinct, constant = len(eigenvalues), spectrum["distinct"], spectrum["constant"]
     faults = [f"{'all' if constant == n else constant} {'is' if constant == 1 else 'are'} constant"] * bool(constant)
     faults += [f"only {distinct} of the {n} differ"] * (distinct < n) + ["some are not real"] * (not spectrum["real"])
     verdict = f"They are not coordinates: {', and '.join(faults)}." if faults else "They are separation coordinates."
-    return [*named(name, eigenvalues), said(verdict)]
+    values = listed(constant == weight for constant, weight in member.items())
+    return [said("From here on L is the member with ", *values, "."), *named(name, eigenvalues), said(verdict)]
+
+
+def killing_lines(matrices: Sequence[Any], name: str) -> list[Line]:
+    """Show the Killing tensors."""
+    rule = "With det(z - L) = z^n + s1 z^(n-1) + ..., the first is the identity, and then K(m) = s(m) + K(m-1) L."
+    return [said(rule), *named(name, matrices)]
+
+
+def integral_lines(found: Mapping[str, Sequence[Any]], agree: bool, potential: str, integral: str) -> list[Line]:
+    """Show the potentials, and the integrals by both constructions."""
+    return [
+        said("The potentials solve dV(m) = K(m) dV:"),
+        *named(potential, found["potentials"]),
+        said("From the Killing tensors, H(m) = K(m)(p, p)/2 + V(m):"),
+        *named(integral, found["integrals"]),
+        said("From the recursion operator N, with dH(m) = N* dH(m-1) + s(m) dH and H(0) the Hamiltonian:"),
+        *named(integral, found["by_recursion"]),
+        said(f"The two constructions {'agree up to constants' if agree else 'differ'}."),
+    ]
+
+
+def bracket_lines(brackets: Sequence[tuple[int, int, Any]], is_simple: bool, name: str) -> list[Line]:
+    """Show the brackets of the integrals."""
+    simple = "The eigenvalues are simple, so the integrals are independent."
+    lines = [shown("{", *listed(symbol(f"{name}{k}") for k in pair), "} = ", value) for *pair, value in brackets]
+    return [*lines, said(simple if is_simple else "Unless the eigenvalues are simple, they need not be independent.")]
+
+
+def web_lines(web: Sequence[Line]) -> list[Line]:
+    """Show the web of the member, if it has one."""
+    missing = "This tensor leads to no separating coordinates; separate() decides whether there are any."
+    return _indented(web) or [said(missing)]

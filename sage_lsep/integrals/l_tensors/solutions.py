@@ -102,7 +102,7 @@ def _shortest_shift(vector: Row, unit: Row, width: int) -> Row:
     weights = [field.zero]
     for ratio in [vector[k] / unit[k] for k in unit if k in vector and k < width][:3]:
         num, den = ratio.fraction()
-        terms = [field.quotient(c * monomial, den, ratio.mask) for c, monomial in num]
+        terms = [field.quotient(c * monomial, den) for c, monomial in num]
         weights += [ratio, *terms[:4]]
 
     def length(row: Row) -> tuple[int, int]:

@@ -15,7 +15,7 @@ from ...geometry.phase_space import PhaseSpace
 from ...integrals.l_tensors.edited import EquationReader
 from ...integrals.l_tensors.stages import Staged
 from ...printing import worksheet as sheet
-from ...printing.report import Line, listed
+from ...printing.report import Line
 from ...runtime.control import exclusive, out_of_time, time_limit
 from ...runtime.errors import TimeLimitError, UndecidedError
 from ...runtime.sage import Expression, symbolic_function
@@ -175,6 +175,13 @@ class Worksheet(Result):
             and own["constant"] <= wanted["constant"]
         )
 
+    def _values(self) -> dict[Expression, int]:
+        """The values of the constants of the general L for the member."""
+        return dict(zip(self._context.new_symbols("C", count=len(self._weights())), self._weights()))
+
+    def _is_simple(self) -> bool:
+        return bool((self._decided(own="_spectrum")["own"] or {}).get("distinct") == self._context.dimension)
+
     @remembered
     def tensor(self) -> LTensor:
         r"""
@@ -278,81 +285,37 @@ class Worksheet(Result):
         paper.check_general(script, space.general_element(), constants)
         script.leaves_out("there are no other L-tensors", "the solver took the steps that the worksheet reports")
         if self._goes_on() and (known := self._decided(**{name: name for name in OF_THE_MEMBER}))["_weights"]:
-            paper.check_member(
-                script, dict(zip(constants, known["_weights"])), known["_eigenvalues"], known["_killing"]
-            )
+            paper.check_member(script, self._values(), known["_eigenvalues"], known["_killing"])
             if known["_integrals"] and known["_killing"]:
-                distinct = (known["_spectrum"] or {}).get("distinct")
-                paper.check_integrals(script, known["_integrals"], distinct == self._context.dimension)
+                paper.check_integrals(script, known["_integrals"], self._is_simple())
             for web in known["_webs"] or ():
                 check_web(script, web)
         return script.text()
 
-    def _space_lines(self) -> list[Line]:
-        lines, torsion = self.l_tensors()._own_lines(), self._torsion()
-        value = listed(torsion) if torsion else ["zero"]
-        return [
-            sheet.step(4, "The general L"),
-            *(Line(indent + 1, parts) for indent, parts in lines),
-            sheet.said("Its Nijenhuis torsion, computed on Sage's manifold, is ", *value, "."),
-        ]
-
-    def _eigenvalue_lines(self) -> list[Line]:
-        weights, context = self._weights(), self._context
-        values = listed(c == w for c, w in zip(context.new_symbols("C", count=len(weights)), weights))
-        return [
-            sheet.step(5, "The eigenvalues"),
-            sheet.said("From here on L is the member with ", *values, "."),
-            *sheet.eigenvalue_lines(self._eigenvalues(), self._spectrum(), context.new_names("u")[0][:-1]),
-        ]
-
-    def _killing_lines(self) -> list[Line]:
-        rule = "With det(z - L) = z^n + s1 z^(n-1) + ..., they are K0 = 1 and Km = sm + K(m-1) L."
-        stem = self._context.new_names("K")[0][:-1]
-        return [sheet.step(6, "The Killing tensors"), sheet.said(rule), *sheet.named(stem, self._killing())]
-
-    def _integral_lines(self) -> list[Line]:
-        found, brackets, n = self._integrals(), self._brackets(), self._context.dimension
-        V, H = (self._context.new_names(stem, start=0)[0][:-1] for stem in "VH")
-        is_free = self._spectrum()["distinct"] == n
-        return [
-            sheet.step(7, "The potentials and the integrals"),
-            sheet.said("The potentials solve dVm = Km dV:"),
-            *sheet.named(V, found["potentials"]),
-            sheet.said("From the Killing tensors, Hm = Km(p, p)/2 + Vm:"),
-            *sheet.named(H, found["integrals"]),
-            sheet.said("From the recursion operator N, with dH(m+1) = N* dHm + s(m+1) dH and H0 = H:"),
-            *sheet.named(H, found["by_recursion"]),
-            sheet.said(f"The two constructions {'agree up to constants' if brackets['agree'] else 'differ'}."),
-            sheet.step(8, "Their brackets"),
-            *(sheet.shown(f"{{{H}{i}, {H}{j}}} = ", value) for i, j, value in brackets["values"]),
-            sheet.said(
-                f"The eigenvalues are simple, so these {n} integrals are independent."
-                if is_free
-                else "An eigenvalue is repeated, so they need not be independent."
-            ),
-        ]
-
-    def _web_lines(self) -> list[Line]:
-        lines = [Line(indent + 1, parts) for web in self._webs() for indent, parts in web._lines()]
-        missing = "This tensor leads to no separating coordinates; separate() decides whether there are any."
-        return [sheet.step(9, "The separated equations"), *(lines or [sheet.said(missing)])]
-
     def _lines(self) -> list[Line]:
-        n, source, lines = self._context.dimension, self._context.source, self._context.reading()
+        context, source, lines = self._context, self._context.source, self._context.reading()
+        u, K, V, H = (context.new_names(stem, 0, context.dimension + 1)[0][:-1] for stem in ("lambda", "K", "V", "H"))
         steps: list[Callable[[], list[Line]]] = [
             lambda: sheet.forms_lines(self._forms(), [*source.coordinates, *source.momenta]),
-            lambda: sheet.equation_lines(self._equations(), n),
+            lambda: sheet.equation_lines(self._equations(), context.dimension),
             lambda: sheet.solving_lines(self._solving()),
-            self._space_lines,
+            lambda: sheet.space_lines(self.l_tensors()._own_lines(), self._torsion()),
+            lambda: sheet.eigenvalue_lines(self._values(), self._eigenvalues(), self._spectrum(), u),
+            lambda: sheet.killing_lines(self._killing(), K),
+            lambda: sheet.integral_lines(self._integrals(), self._brackets()["agree"], V, H),
+            lambda: sheet.bracket_lines(self._brackets()["values"], self._is_simple(), H),
+            lambda: sheet.web_lines([own for web in self._webs() for own in web._lines()]),
         ]
-        steps += [self._eigenvalue_lines, self._killing_lines, self._integral_lines, self._web_lines] * self._goes_on()
         reasons = set()
-        for number, step in zip((1, 2, 3, 4, 5, 6, 7, 9), steps):
+        for number, (title, step) in enumerate(zip(sheet.TITLES, steps[: None if self._goes_on() else 4]), 1):
             try:
-                lines += step()
+                lines += [sheet.heading(number, title), *step()]
             except UndecidedError as error:
-                lines += [sheet.step(number, "Undecided"), sheet.said(f"Here {error}.")] * (str(error) not in reasons)
+                if str(error) not in reasons:
+                    lines += [
+                        sheet.heading(number, title),
+                        sheet.said(f"Undecided, with all that rests on it: {error}."),
+                    ]
                 reasons.add(str(error))
         if not self._goes_on() and not reasons:
             short = "The eigenvalues of the identity are not coordinates; separate() tries other ways."
