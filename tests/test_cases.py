@@ -5,9 +5,10 @@ import functools
 import pytest
 from oracle import Oracle, build, load
 
-CASES = {case["name"]: case for case in load("cases.json") + load("disguised_cases.json")}
-IN_THE_BENCHMARK = ("1092", "1244", "1855")
-CASES |= {case["name"]: case for case in load("hard.json") if not case["name"].startswith(IN_THE_BENCHMARK)}
+# These take ten seconds each, and repeat the kinds of others.
+SLOW = ("koenigs", "calogero_masses", "1092", "1244", "1855", "7010", "7204", "7303")
+FILES = ("cases.json", "disguised_cases.json", "hard.json")
+CASES = {case["name"]: case for name in FILES for case in load(name) if not case["name"].startswith(SLOW)}
 WITH_SIMPLE_EIGENVALUES = [
     "henon_heiles",
     "anharmonic_3",

@@ -180,3 +180,8 @@ def test_a_time_limit_covers_the_formulas():
     with pytest.raises(UndecidedError, match="time limit"):
         web.separated_equations(timeout=1e-9)
     assert SR.symbol("P1") in web.separated_equations()[0].variables()
+
+
+def test_the_transformation_takes_arrays():
+    (radii, _), _ = catalog.kepler(2).separate().web("polar").transform({"x": [3, 5], "y": [4, 12], "p_x": 1, "p_y": 0})
+    assert list(radii) == pytest.approx([5, 13])

@@ -6,14 +6,12 @@ from functools import cached_property
 from typing import Any
 
 from ..field.kinds.unknown import definitions
-from ..field.terms import Term, from_sage, sage_symbol, to_sage
+from ..field.terms import from_sage, to_sage
 from ..geometry.tensors import Integral
 from ..integrals.phase import Polynomial
-from ..printing.decimals import has_decimals
-from ..printing.integrals import by_poles, integral_lines, suggested_name
 from ..printing.names import definition_lines
-from ..printing.report import PARAGRAPH, Line, line, listed, words
-from ..reading.source import Source
+from ..printing.report import PARAGRAPH, Line, line, words
+from ..printing.verdict import conserved_lines, premises
 from ..runtime.control import cut_short, exclusive, out_of_time, time_limit
 from ..runtime.errors import InputError, TimeLimitError, UndecidedError
 from ..runtime.sage import Expression
@@ -27,26 +25,6 @@ from .context import Context
 from .storage import Result, remembered
 from .web.equations import LARGEST_PRINTED, limited
 from .web.web import Web
-
-
-def _premises(source: Source, energy: Term | None) -> str:
-    """The sentences on what a "not separable" takes as given, each after a blank."""
-    defined = {left.data[0] for left, _ in source.equations}
-    parameters, functions, text = source.parameters(), set(source.functions()) - defined, ""
-    if parameters or functions:
-        kinds = ["parameters"] * bool(parameters) + ["arbitrary functions"] * bool(functions)
-        text += f" This holds for generic {' and '.join(kinds)}"
-        text += "; separable_cases() looks for special values." if parameters else "."
-    if functions:
-        call = f"separation_conditions({'' if energy is None else f'energy={to_sage(energy)}'})"
-        text += f" To learn for which functions the given coordinates separate, ask {call}."
-    if defined:
-        text += " A function with a stated equation is taken as its general solution."
-    if source.rounded:
-        text += f" This rests on rounded numbers, and reads {', '.join(source.rounded)}."
-    elif has_decimals(source):
-        text += " The decimals are taken as exact."
-    return text + " If they stand for other numbers, type those." * bool(source.rounded or has_decimals(source))
 
 
 class Separation(Result):
@@ -81,8 +59,8 @@ class Separation(Result):
         try:
             with time_limit(timeout):
                 general = context.general
-                premises = _premises(context.source, context.energy) if general.verdict == NOT_SEPARABLE else ""
-                result = cls(context, general.verdict, general.reason + premises)
+                given = premises(context.source, context.energy) if general.verdict == NOT_SEPARABLE else ""
+                result = cls(context, general.verdict, general.reason + given)
                 result._waits = general.stands_alone
                 if timeout is not None:
                     result._seconds_left = 0.0
@@ -281,7 +259,7 @@ class Separation(Result):
         """
         if self._verdict == SEPARABLE:
             return self._first_web().definitions()
-        if not any(node.head == "function" for f in self.integrals() for node in from_sage(f).walk()):
+        if not any(node.head == "function" for f in self.integrals()[1:] for node in from_sage(f).walk()):
             return []
         quadratic, others = self._conserved
         return definitions(c for f in (*others, *(t for f in quadratic for t in terms_of(f))) for c in f.values())
@@ -351,18 +329,10 @@ class Separation(Result):
 
     @cached_property
     def _conserved_lines(self) -> list[Line]:
-        context = self._context
-        if not (others := [by_poles(context.system, from_sage(f)) for f in self.integrals()[1:]]):
-            return []
-        numbered = iter(context.new_names("K", count=len(others)))
-        named = [(suggested_name(context.system, context.source, f) or next(numbered), f) for f in others]
-        plain = [name for name, _ in named if name in context.source.momenta]
-        scope, has_more = " on this level" * (context.energy is not None), len(plain) < len(named)
-        title = words(f"Conserved besides H{scope}{': ' * bool(plain)}", f"Besides H, the motion{scope} conserves ")
-        ending = words("", " and" * bool(plain and has_more))
-        rest = integral_lines(context.system, context.source, [pair for pair in named if pair[0] not in plain])
-        defined = definition_lines(context.source, self.definitions())
-        return [line(title, *listed(map(sage_symbol, plain), ""), ending), *rest, *defined]
+        context, others = self._context, list(map(from_sage, self.integrals()[1:]))
+        names, is_on_level = context.new_names("K", count=len(others)), context.energy is not None
+        lines = conserved_lines(context.system, context.source, others, names, is_on_level) if others else []
+        return lines + definition_lines(context.source, self.definitions())
 
     def _json(self) -> dict[str, Any]:
         is_wanted = not self._waits or self._context.dimension <= LARGEST_PRINTED
