@@ -32,17 +32,34 @@ class _Flow:
         field = Field([f"argument#{k}" for k in range(len(function.args))])
         self.x = field.coordinates
         state_equations(field, equations_of([function.element()]))
-        self.wanted = unknown_function(function.data[0], function.data[1], self.x).generators()[0]
-        self.generators = list(closure(field, [self.wanted.element()], self.x))
+        self.start, self._reached = first_instance(function).args, list[tuple[Any, Any, dict[int, Any]]]()
+        self.generators = list(closure(field, [unknown_function(function.data[0], (), self.x)], self.x))
         self.gradients = {g.index: [g.element().diff(x) for x in self.x] for g in self.generators}
         self.is_closed = all(
             g in self.generators and (not g.is_unknown_function or (g.is_defined and first_instance(g).args == g.args))
             for g in field.support(slope for gradient in self.gradients.values() for slope in gradient)
         )
 
-    def initial_values(self, point: Point, start: Sequence[Element]) -> dict[int, Any]:
-        """Return the values of the generators, by index, where the arguments are what ``start`` is at ``point``."""
-        own = Point(self.x[0].field, {}, BALLS.precision())
+    def reached(self, point: Point, args: Sequence[Element]) -> dict[int, Any]:
+        """Return the values of the generators, by index, where the arguments are what ``args`` are at ``point``."""
+        for known, other, values in self._reached:
+            if known is point.values and other == args:
+                return values
+        values = self.followed(self._initial_values(point), [point(a - b) for a, b in zip(args, self.start)])
+        self._reached.append((point.values, args, values))
+        return values
+
+    def followed(self, values: dict[int, Any], way: Sequence[Any]) -> dict[int, Any]:
+        """Return the values after the arguments have changed by ``way``."""
+        way, rest = list(map(BALLS, way)), QQ(int(not all(w.is_zero() for w in way)))
+        for _ in range(MOST_STEPS):
+            if not rest:
+                return values
+            values, rest = self.step(values, way, rest)
+        raise ZeroDivisionError
+
+    def _initial_values(self, point: Point) -> dict[int, Any]:
+        own, start = Point(self.x[0].field, {}, BALLS.precision()), self.start
         for g in (g for g in self.generators if g.is_free):
             if g.is_symbol:
                 same = point.field.symbol(g.data) if g.is_constant() else start[self.x.index(g.element())]
@@ -97,23 +114,23 @@ def _series(element: Element, generators: dict[int, Any], length: int) -> Any:
     return series
 
 
-class _Flows(Table[Any, _Flow]):
-    """The flow of each derivative of a defined function."""
+class _Flows(Table[str, _Flow]):
+    """The flow of each defined function, by its name."""
 
 
-def continued(origin: Point, generator: Generator, end: Sequence[Any]) -> Any:
-    """Return a ball around the value at the arguments ``end``, of the solution that has free values at ``origin``.
+def continued(point: Point, generator: Generator) -> Any:
+    """Return a ball around the value at ``point``. It holds everything if the equations cannot be followed there.
 
-    It holds everything if the equations cannot be followed there.
+    Nearby points share the solution whose values are free at their centre.
     """
-    flows, start = origin.field.state(_Flows), first_instance(generator).args
+    flows, name = point.field.state(_Flows), generator.data[0]
+    centre = point.nearby(0) if point.shift else point
     # The equations may meet a singularity, or need a sign that only the user's domain gives.
     with suppress(ZeroDivisionError, SignError):
-        flow = flows[generator.data] = flows.get(generator.data) or _Flow(generator)
-        way, rest = [BALLS(value - origin(x)) for value, x in zip(end, start)], QQ.one()
-        values = flow.initial_values(origin, start) if flow.is_closed else {}
-        for _ in range(MOST_STEPS if values else 0):
-            values, rest = flow.step(values, way, rest)
-            if not rest:
-                return origin.balls(values[flow.wanted.index])
-    return origin.one / origin.zero
+        flow = flows[name] = flows.get(name) or _Flow(generator)
+        if flow.is_closed:
+            values = flow.reached(centre, generator.args)
+            if point.shift:
+                values = flow.followed(values, [point(arg) - centre(arg) for arg in generator.args])
+            return point.balls(next(values[g.index] for g in flow.generators if g.data == generator.data))
+    return point.one / point.zero

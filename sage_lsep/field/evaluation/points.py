@@ -163,13 +163,12 @@ class Point(SamplePoint):
         for other in self.field.in_mask(self.field.function_mask & ((1 << generator.index) - 1)):
             if other.data == generator.data and len(other.args) == len(args) and meets(self, other):
                 return self.generator(other)
-        centre = self.nearby(0) if self.shift else self
-        if self.shift and meets(centre, generator):
+        if self.shift and meets(centre := self.nearby(0), generator):
             return centre.generator(generator)
         if generator.is_defined and (self.shift or first_instance(generator).args != generator.args):
             from .continuation import continued  # it reads the equations into a field, which needs points
 
-            return continued(centre, generator, args)
+            return continued(self, generator)
         return self.balls(self.free_value(generator))
 
     def give(self, generator: Generator, value: Any) -> None:
