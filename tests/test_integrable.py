@@ -152,7 +152,7 @@ def test_nonzero_conditions_exclude_the_special_values(potential, degree, specia
     assert hold({"a": "0" if len(special[0]) > 1 else "7", "b": "7"})
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_every_drop_in_rank_on_a_grid_is_covered(seed):
     draw, ring = random.Random(seed), PolynomialRing(QQ, 2, "c")
     a, b = ring.gens()

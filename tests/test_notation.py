@@ -47,7 +47,7 @@ MEANT = [
     (P + r"\ln\cosh x + \sin\alpha\,x + \cos{2a}x", Q + "log(cosh(x)) + x*sin(alpha) + x*cos(2*a)"),
     ("pₓ² + cos ωx", "p_x^2 + cos(omega*x)"),
     # Special functions.
-    (P + r"J_0(\omega x) + J_1^2(kx) + K_0(x)", Q + "bessel_J(0, omega*x) + bessel_J(1, k*x)^2 + bessel_K(0, x)"),
+    (P + r"J_0(\omega x) + J_1^2(kx) + K_0(2x)", Q + "bessel_J(0, omega*x) + bessel_J(1, k*x)^2 + bessel_K(0, 2*x)"),
     (P + r"J_0'(x) + \operatorname{Ai}'(x)", Q + "-bessel_J(1, x) + airy_ai_prime(x)"),
     (P + r"\mathrm{erf}(x^2 + 1) + erf(x) + \operatorname{erfc}^2 x", Q + "erf(x^2 + 1) + erf(x) + erfc(x)^2"),
     (

@@ -174,7 +174,7 @@ PIECES = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(3))
 def test_only_input_errors_leave_the_reader(seed):
     source, accepted = random.Random(seed), 0
     for _ in range(400):

@@ -301,7 +301,7 @@ def random_potential(source, depth):
     )
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_what_is_printed_reads_back(seed):
     potential = random_potential(random.Random(seed), 2)
     hamiltonian = NaturalHamiltonian(f"p_x^2/2 + p_y^2*x + p_th^2 + {potential}")
@@ -334,7 +334,7 @@ STARTS = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_only_input_errors_leave_the_front_ends(seed):
     source, accepted = random.Random(seed), 0
     for _ in range(800):

@@ -118,6 +118,8 @@ class Definitions:
             return result
         if term.head == "function" and term.data[0] in self.named:
             return self._call(self.named[term.data[0]], args, term.data[1], bound, depth)
+        if term.head == "pow" and term.args[0].data in self.rates and args == (number(0), number(2)):
+            return number(0)  # the velocity of a coordinate that is held fixed
         if term.head == "pow" and term.args[0].head in ("symbol", "function") and args[0].head == "pow":
             # With rho^2 defined, an even power of rho takes no root, so rho^2 may have either sign.
             name = names_in(term.args[0]._replace(args=()))[0]

@@ -145,6 +145,8 @@ def check_equations(source: Source) -> None:
     q = source.coordinates
     for term in source.constraints:
         shown = "{} = {}".format(*sides(term))
+        if any(node.head == "function" and not node.symbols() for node in term.walk()):
+            raise InputError(f"{shown} is an initial value, and the answers hold for all of them: leave it out")
         rates = {*source.momenta, *(prefix + name for name in q for prefix in ("d", "v", "v_"))}
         calls = {node.data[0] for node in term.walk() if node.head == "function"}
         rates -= set(source.term.symbols()) - set(source.momenta)

@@ -193,7 +193,7 @@ def indexed_call(name: str, args: Sequence[Term]) -> Reading | None:
         return legendre(order, x), f"{name}({x}) is read as Legendre's polynomial, and written out."
     if letter != "J" and index != "0" and x.head in ("symbol", "add"):
         return None
-    term, is_usual = _node(f"bessel_{letter}", order, x), index == "0" or letter + index == "J1"
+    term, is_usual = _node(f"bessel_{letter}", order, x), letter + index in ("J0", "J1") or (index == "0" and x.args)
     return term, "" if is_usual else f"{name}({x}) is read as the Bessel function {term}; for a product, add *."
 
 

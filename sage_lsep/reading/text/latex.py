@@ -349,7 +349,7 @@ class _Reader:
             return [Token("over", r"\over", start)]
         if name == "partial":
             return [self.partial(start)]
-        if reserved_function(name) or _is_named(name):
+        if reserved_function(name) or (_is_named(name) and name not in ADVICE):
             return [self.token("name" if reserved_function(name) else "function", name, start)]
         if name in LETTERS or is_greek(name):
             plain = name.removeprefix("var")

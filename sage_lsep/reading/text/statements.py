@@ -74,11 +74,13 @@ def _with_components(found: list[Token]) -> list[Token]:
     return result
 
 
-def _lone_indices(found: Sequence[Token]) -> Iterator[str]:
-    """Nobody writes the power 0 or 1, so that may have been an upper index."""
+def _odd_numbers(found: Sequence[Token]) -> Iterator[str]:
+    """The power 0 or 1 may have been an upper index, and the pi of 1/4 pi may belong below."""
     for at, token in enumerate(found):
         if kinds_at(found, at, 3) == "n^1" and (digit := found[at + 2].value) in (0, 1):
             yield f"{token.value}^{digit} is read as a power; for an index, write {token.value}_{digit}."
+        if kinds_at(found, at, 3) == "/1n" and found[at + 2].value == "pi":
+            yield f"In /{found[at + 1].value} pi, the number alone is read as the denominator."
 
 
 def _with_upper_indices(found: list[Token]) -> list[Token]:
@@ -205,7 +207,7 @@ def read_document(text: str, is_latex: bool, functions: Collection[str] = ()) ->
     text, names_constraints = _SUBJECT_TO.subn(lambda match: "where".ljust(len(match[0])), text)
     text, notes = with_matrix_as_call(text if is_latex else without_program(text)), list[str]()
     found = _with_components(_with_upper_indices(latex_tokens(text, notes) if is_latex else list(tokens(text))))
-    notes += _lone_indices(found) if is_latex else []
+    notes += _odd_numbers(found) if is_latex else []
     pieces = _split(text, found, is_latex)
     formulas = [_heads_and_body(text, piece) for piece in pieces if not _is_inequality(piece)]
     heads = [head for names, _, _ in formulas for head in names]
