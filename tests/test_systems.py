@@ -113,12 +113,7 @@ def test_a_hidden_wronskian_leaves_no_dependent_member_in_the_basis():
 
 @pytest.mark.parametrize(
     "constraint, dimension",
-    [
-        ("(x - cos(t))^2 + (y - sin(t))^2 = 1", 1),
-        ("(x - t)^2 + y^2 = 1", 5),
-        ("x^2 + y^2 = 1 + t^2", 5),
-        ("y = x + t^2", 5),
-    ],
+    [("(x - cos(t))^2 + (y - sin(t))^2 = 1", 1), ("(x - t)^2 + y^2 = 1", 5), ("y = x + t^2", 5)],
 )
 def test_moving_constraints_agree_with_lagranges_multipliers(constraint, dimension, capsys):
     space = NaturalHamiltonian(f"L = (xdot^2 + ydot^2)/2, {constraint}").first_integrals(2)

@@ -60,6 +60,7 @@ class Ambient:
         self.places = [to_element(self.field, chart.graph.values.get(x, symbol(x))) for x in chart.stated.coordinates]
         self._relations = [phase.in_variables(to_element(self.field, to_term(f)), self._q) for f in chart.equations]
         self._steps: list[Substitution] = []
+        self._lifted: dict[Term, Term] = {}  # the roots of one equation repeat its coefficients
         self._angles = {name: Term(PolarAngle.name, tuple(sides)) for name, *sides in chart.graph.angles}
         for z, value in zip(self._q, self.places):
             if z != value:
@@ -115,6 +116,11 @@ class Ambient:
 
     def function(self, term: Term) -> Term:
         """Return a formula in the chart's coordinates, with the user's in place of the roots that stand for them."""
+        if term not in self._lifted:
+            self._lifted[term] = self._function(term)
+        return self._lifted[term]
+
+    def _function(self, term: Term) -> Term:
         if not term.args or not set(term.symbols()) & set(self.chart.source.coordinates):
             return self._angles.get(term.data, term) if term.head == "symbol" else term
         parts = term._replace(args=tuple(map(self.function, term.args)))

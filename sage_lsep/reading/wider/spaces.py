@@ -160,11 +160,17 @@ class Chart:
         """
         held, values = set(self.stated.coordinates), [to_element(self.field, f) for f in self.graph.values.values()]
         own = {g for f in values for g in [g for g in f.generators() if g.is_radical and not g.is_constant()][-1:]}
-        nodes = [node for term in (self.stated.term, *formulas) for node in term.walk() if held & set(node.symbols())]
+        nodes = [
+            node for term in (self.stated.term, *formulas) for node in term.walk() if node.head not in ("add", "mul")
+        ]
         slopes = [f for node in nodes if node.kind.is_angle for f in partials(node) if f]
         nodes += [node for f in slopes for node in f.walk()]
         exponents = {node.args for node in nodes if node.head == "pow" and node.args[1].head == "number"}
-        roots = (power(base, Fraction(1, e.data.denominator)) for base, e in exponents if e.data % 1)
+        roots = (
+            power(base, Fraction(1, e.data.denominator))
+            for base, e in exponents
+            if e.data % 1 and held & set(base.symbols())
+        )
         has_sign = any(
             own & set(to_element(self.field, f.replace_symbols(self.graph.values)).generators()) for f in roots
         )
