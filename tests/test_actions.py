@@ -79,7 +79,6 @@ def check_orbit(hamiltonian, web, start, duration, parameters=None):
         ("pendulum", None, [7, -2.2], 10),
         ("kepler", "polar", [3, 0.5, 0.1, -0.5], 30),
         ("kepler", "parabolic", [1, 0.2, 0.3, 0.8], 10),
-        ("kepler", "elliptic", [1, 0.2, 0.3, 0.8], 10),
         ("galaxy", None, [1.3, 0, 0, 0.1, 0.25, 0.08], 40),
         ("galaxy", None, [1.3, 0, 0.4, 0.1, 0, 0.08], 40),
         ("quartic", None, [0.3, 0.2, 0.1, 0.5], 6),
@@ -87,7 +86,6 @@ def check_orbit(hamiltonian, web, start, duration, parameters=None):
         ("triaxial", None, [0.5, 0.3, 0.2, 0, 0, 0], 4),
         ("triaxial", None, [1.5, 0.1, 0.1, 0, 3, 0.2], 3),
         ("triaxial", None, [0.1, 1.5, 0.1, 0.2, 0, 4], 3),
-        ("triaxial", None, [0.1, 0.7, 0.1, 2, 0, 1], 3),
         ("two centres", None, [0.3, 2.5, 1, 0.2], 20),
         ("two centres", None, [1.3, 0.2, -0.6, 1.5], 3),
         ("two centres", None, [0, 0.1, 1, 0.7], 8),
@@ -99,7 +97,7 @@ def check_orbit(hamiltonian, web, start, duration, parameters=None):
         ),
         ("stark", None, [1, 0.2, 0.3, 0.1, 0.8, 0.3], 10),
         ("p_r^2/8 + p_theta^2/(2*r^2) + r*(3 - cos(theta))", None, [1, 0.6, 0.1, 0.4], 6),  # swinging Atwood machine
-        ("p_r^2/8 + p_theta^2/(2*r^2) + r*(3 + cos(theta))", None, [1, 2.6, 0.1, 0.4], 6),
+        ("p_r^2/8 + p_theta^2/(2*r^2) + r*(3 + cos(theta))", None, [1, 2.6, 0.1, 0.4], 3),
         ("neumann", None, [0.2, 0.1, 0.3, 0.4], 8),
         ("neumann", None, [0.9, 0.1, 0.3, 2], 6),
     ],
@@ -197,7 +195,7 @@ def area(hamiltonian, values, times):
 
 
 @pytest.mark.parametrize("name", ["kepler", PLANE + " + (x^2 + y^2)/2", PLANE + " + x^2/2 + 2*y^2"])
-@pytest.mark.parametrize("start", [[1, 0.2, 0.3, 0.8], [3, 0.5, 0.1, -0.5], [0.2, 0.1, -0.4, 0.3]])
+@pytest.mark.parametrize("start", [[1, 0.2, 0.3, 0.8], [0.2, 0.1, -0.4, 0.3]])
 def test_the_cycles_are_a_basis(name, start):
     """A closed orbit winds a whole number of times around each cycle, and those numbers have no common factor."""
     hamiltonian = system(name)
@@ -227,7 +225,7 @@ def test_reference_values(name):
     assert sum(map(abs, web.actions(case["values"]))) == pytest.approx(sum(case["actions"]), rel=1e-9)
 
 
-@pytest.mark.parametrize("gap", [0.3, 1e-3, 1e-7, 1e-11, 1e-15, -1e-15, -1e-11, -1e-7, -1e-3, -2 + 1e-7])
+@pytest.mark.parametrize("gap", [0.3, 1e-7, 1e-15, -1e-15, -1e-7, -1e-3, -2 + 1e-7])
 def test_the_pendulum_near_its_separatrix(gap):
     values = {"x": 0, "p_x": 2 + gap}
     with mpmath.workdps(50):

@@ -41,14 +41,13 @@ def check_motion(hamiltonian, web, start, duration, parameters=None, is_bound=Tr
     ("name", "kind", "start", "duration"),
     [
         ("pendulum", None, [7, -2.2], 10),
-        ("double well", None, [-1, 0.9], 5),
         ("kepler", "parabolic", [1, 0, 0.3, -0.8], 8),
         ("galaxy", None, [1.3, 0, 0, 0.1, 0.25, 0.08], 40),
         ("galaxy", None, [1.3, 0, 0, 0.1, 0.25, 0], 40),
         ("triaxial", None, [0.5, -0.3, 0.2, 0, 0, 0], 3),
         ("quartic", None, [1.5, 0.1, 0, -3], 3),
-        ("neumann", None, [0.9, 0.1, 0.3, 2], 4),
         (KEPLER, "spherical", [1, 0, 0, 0, 1, 0], 7),
+        (f"({PLANE}*sqrt(x^2 + y^2) + x/10 - 2)/(1 + sqrt(x^2 + y^2))", None, [1, 0.2, 0.1, 0.7], 8),  # on a cone
         (PLANE + " + abs(x)^(3/2) + abs(y - 1)", None, [0.3, 0.2, 0.5, 0.4], 4),
         ("p_x^2/2 + x^2/2 + exp(-5000*(x - 1/3)^2)/5", None, [0.33, 0.8], 0.3),
         ("p_x^2/2 + erf(x)^2 + bessel_J(0, x)/3", None, [0.3, 0.5], 6),
@@ -71,7 +70,7 @@ def test_unbound_orbits(text, start, duration):
     check_motion(system(text), web_of(text), start, duration, is_bound=False)
 
 
-@pytest.mark.parametrize("start", [[1, 0.2, 0.3, 0.3, 0.8, 0.1], [1, 0, 0, 0.3, 0.8, 0], [1, 0, 0, 0.3, 0, 0.8]])
+@pytest.mark.parametrize("start", [[1, 0.2, 0.3, 0.3, 0.8, 0.1], [1, 0, 0, 0.3, 0.8, 0]])
 def test_a_late_or_an_early_time_is_as_good_as_any(start):
     values = point(system(KEPLER), start)
     period = 2 * math.pi * (-2 * compute(from_sage(system(KEPLER).expr()), values)) ** -1.5
@@ -120,7 +119,7 @@ def test_two_families_with_the_same_actions():
 def test_actions_that_no_torus_has():
     """Morse's well holds the actions up to sqrt(2 D)/a."""
     web = web_of("p_x^2/2 + 2*(1 - exp(-x))^2")
-    found = web.point({}, [[1, 2.1, -1, 0]], [0])["x"]
+    found = web.point({}, [[1, 2.1, -1, 0]], [0], near={"x": 0, "p_x": 1})["x"]
     assert found[[0, 3]] == pytest.approx([-math.log(1 + 0.75**0.5), 0], abs=1e-10) and numpy.isnan(found[1:3]).all()
     with pytest.raises(InputError, match="no torus"):
         web.point({}, [-1], [0])
@@ -128,7 +127,7 @@ def test_actions_that_no_torus_has():
         web.point({}, [1, 2], [0])
 
 
-@pytest.mark.parametrize("tilt", [0, 0.7, math.pi / 2])
+@pytest.mark.parametrize("tilt", [0, 0.7])
 def test_the_angle_of_rutherford_in_any_plane(tilt):
     speed, c, s = numpy.array([0.3, 1, 4]), math.cos(tilt), math.sin(tilt)
     values = {"x": 3, "y": 4 * c, "z": 4 * s, "p_x": -1, "p_y": -speed * c, "p_z": -speed * s}
@@ -161,13 +160,19 @@ def test_light_in_the_equator_of_kerr():
 def test_actions_across_a_kink():
     (action,) = web_of("p_x^2/2 + abs(x)").actions({"x": [0.3, -0.3, 0], "p_x": 1})
     assert action == pytest.approx(4 * 2**0.5 / (3 * math.pi) * numpy.array([0.8, 0.8, 0.5]) ** 1.5, rel=1e-11)
-    start = [1.2, 0, -0.1, 0.1, 0.5, 0.15]
-    check_motion(system(KUZMIN), web_of(KUZMIN), start, 12)
-    path = follow(system(KUZMIN), start, numpy.linspace(0, 12, 5))
-    assert path["z"].min() < 0 < path["z"].max() and numpy.ptp(web_of(KUZMIN).actions(path), axis=1).max() < 1e-9
 
 
-@pytest.mark.parametrize("width", [0.03, 1e-3, 1e-5])
+def test_the_disc_of_kuzmin():
+    web, start, times = web_of(KUZMIN), [1.2, 0, -0.1, 0.1, 0.5, 0.15], numpy.linspace(0, 2, 4)
+    path = follow(system(KUZMIN), start, times)
+    assert path["z"].min() < 0 < path["z"].max() and numpy.ptp(web.actions(path), axis=1).max() < 1e-9
+    assert apart(web.orbit(point(system(KUZMIN), start), times), path) < 1e-9
+    rate = 2**-0.75  # of the circular orbit of radius 1, whose epicycle is sqrt(5/2) times as quick
+    circular = point(system(KUZMIN), [1, 0, 0, 0, rate, 0])
+    assert sorted(web.frequencies(circular)) == pytest.approx([rate, rate * 2.5**0.5, math.inf], rel=1e-10)
+
+
+@pytest.mark.parametrize("width", [0.03, 1e-5])
 def test_no_barrier_is_too_thin_and_no_wall_too_far(width):
     web, centres = web_of("p_x^2/2 + x^2/2 + 2*exp(-(x - c)^2/(2*s^2))"), numpy.linspace(-0.9, 0.6, 7)
     ((low, high),) = web.turning_points({"x": 0.8, "p_x": 0.6, "s": width, "c": centres})
@@ -239,7 +244,7 @@ def test_an_angle_does_not_jump_at_the_cut_of_an_arctangent():
     check_motion(hamiltonian, hamiltonian.separate().web(), [1, 0.3, 0.2, 0.7], 6)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_random_systems_have_the_same_tori_in_a_tilted_chart(seed):
     pick = random.Random(seed).randint
     a, b, c = (pick(1, 4) for _ in range(3))

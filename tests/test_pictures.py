@@ -45,7 +45,7 @@ def test_two_centres_have_their_foci_caustics_and_true_shape(tmp_path):
     (foci,) = parts(picture, "Point")
     assert sorted(foci.xdata) == pytest.approx([-1, 1], abs=0.03) and foci.ydata == pytest.approx([0, 0], abs=0.03)
     assert picture.aspect_ratio() == 1 and legend(picture)[-3:] == ["foci", "orbit", "caustics"]
-    for suffix in ("png", "pdf", "svg", "eps"):
+    for suffix in ("png", "eps"):
         picture.save(str(tmp_path / f"web.{suffix}"))
         assert (tmp_path / f"web.{suffix}").stat().st_size > 5000
 

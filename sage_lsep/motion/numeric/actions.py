@@ -8,10 +8,10 @@ import numpy
 from .arithmetic.linear import solve
 from .arithmetic.wide import filled, rough, stacked
 from .cycles import cycle
-from .folds import closed_cycles
 from .paths import centre
+from .ranges.folds import closed_cycles
 from .status import TURN, Mode, Outcome, Status
-from .torus import Batch, Torus
+from .torus import RIGID, Batch, Torus
 
 MOST_END_ERROR = 1e-11  # of a turning point, as a share of the range
 
@@ -93,9 +93,9 @@ def turning_points(torus: Torus, values: Mapping[str, Any], is_wide: bool, count
     return settled(numbers, *batch.verdict(Status.ESCAPES))
 
 
-def actions(torus: Torus, values: Mapping[str, Any], is_wide: bool, count: int, with_proof: bool = True) -> Outcome:
+def actions(torus: Torus, values: Mapping[str, Any], is_wide: bool, count: int) -> Outcome:
     """Return the actions and the frequencies."""
-    batch, numbers = torus.locate(values, is_wide, count, with_proof), numpy.full((2, torus.size, count), numpy.nan)
+    batch, numbers = torus.locate(values, is_wide, count), numpy.full((2, torus.size, count), numpy.nan)
     status, culprit = batch.verdict()
     for chosen, family in batch.families(status == Status.BOUND):
         torus.check_cycles(family)
@@ -106,4 +106,5 @@ def actions(torus: Torus, values: Mapping[str, Any], is_wide: bool, count: int, 
             numbers[1][:, chosen] = numpy.linalg.inv(basis.matrix).T @ (rates + 0 * rates)
         else:
             numbers[1][:, chosen] = 0
+    numbers[abs(numbers) > RIGID**0.5] = numpy.inf
     return settled(numbers, status, culprit)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy
 
 from .arithmetic.wide import filled, rough
-from .axes import Axis, Walls
-from .ends import Range
 from .paths import BLOCK, MOST_ROUNDING, Path, Table, branch
+from .ranges.axes import Axis, Walls
+from .ranges.ends import Range
 from .status import TURN, Mode, Orbits
 
 TOLERANCE = 2e-12

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 
 from ...runtime.control import checkpoint, stage, time_limit
 from ...runtime.errors import InputError, TimeLimitError, UndecidedError
-from . import actions, flight, inversion, scattering
+from . import actions
 from .arithmetic.wide import only, stacked
 from .formulas import Formulas
 from .precision import CHUNK, POINTS, Question, is_finite, resolve
 from .status import TURN, Outcome, Status
 from .torus import Torus
+from .trajectories import flight, inversion, scattering
 from .values import by_name, read_array, read_arrays
 
 Numbers = float | NDArray[numpy.float64]

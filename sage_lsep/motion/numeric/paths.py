@@ -14,8 +14,8 @@ from numpy.polynomial import legendre
 from ...runtime.control import checkpoint
 from .arithmetic import wide
 from .arithmetic.wide import filled, rough, stacked, where, widen
-from .axes import Axis, Walls
-from .ends import Range
+from .ranges.axes import Axis, Walls
+from .ranges.ends import Range
 from .status import Mode, Orbits
 
 NODES = 20

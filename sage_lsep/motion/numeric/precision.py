@@ -13,9 +13,9 @@ import numpy
 from ...runtime.control import checkpoint
 from .actions import turning_points
 from .arithmetic.wide import filled, only, widen
-from .flight import angles
 from .status import TURN, Outcome, Status
 from .torus import Torus
+from .trajectories.flight import angles
 
 CHUNK = 5000  # orbits at a time, so that their arrays stay in the processor's cache
 POINTS = 100_000  # the same for orbits times moments

@@ -2,23 +2,21 @@
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy
 
-from ...field.terms import Term, from_sage, number
+from ...field.terms import from_sage, number
 from ...runtime.errors import UndecidedError
-from ...runtime.sage import SR
-from .arithmetic.forms import dot, power, product
+from .arithmetic.forms import dot
 from .arithmetic.programs import ROUNDING, Program
 from .arithmetic.wide import filled, only, rough, stacked, where
-from .axes import Axis, Walls
 from .chart import Chart, Momenta
-from .ends import Range, find_range
-from .folds import find_mirrors, in_old_coordinates, side_function
 from .formulas import Formulas, fences
 from .paths import centre
+from .ranges.axes import Axis, Walls
+from .ranges.ends import Range, find_range
+from .ranges.folds import Folds, Mirror
 from .status import Mode, Orbits, Status
 from .windings import Windings, angle_weights, continued
 
@@ -26,6 +24,7 @@ OFF_THE_CONSTRAINT = 1e-9  # a point that is nearer than this share of its size 
 # A coordinate is at rest if the force on it is within this many roundings of the given doubles.
 AT_REST = 8
 SLOW = 1e-9  # and it is asked only if its momentum is below this share of the others
+RIGID = 1e250  # the stiffness at the point of a V. It stands for infinity, which would spoil sums of cycles
 
 
 class Batch(NamedTuple):
@@ -86,14 +85,6 @@ class Batch(NamedTuple):
         return Mode(self.ranges[i].mode[0]) if i in self.ranges else None
 
 
-class Mirror(NamedTuple):
-    """``side`` changes sign across it, and ``root`` is that root of the product of the distances to its walls."""
-
-    walls: list[tuple[int, int]]  # a coordinate and the number of its wall
-    side: Program  # with its rate
-    root: Term | None  # if there is a formula
-
-
 class Torus:
     """The compiled formulas of a web."""
 
@@ -109,8 +100,7 @@ class Torus:
             if i not in self.moving or self.axes[i].lengths.may_be_periodic:
                 self.coordinates[i] = formula
         self.windings = Windings(web, self.coordinates, [i for i in range(self.size) if i not in self.moving])
-        momenta = {e.linear_integral(web.constants) for e in web.equations}
-        self._quadratic = [k for k in range(self.size) if k not in momenta]
+        self._folds = Folds(web, self.axes)
         velocity = [web.hamiltonian.diff(p) for p in web.old_momenta]
         cometric = [[from_sage(v.diff(p)) for p in web.old_momenta] for v in velocity]
         slopes = [[from_sage(f.diff(x)) for x in web.old_coordinates] for f in web.coordinates]
@@ -122,7 +112,6 @@ class Torus:
         used |= {*self._level.names, *Program([web.gauge, *web.constraints]).names}
         self.parameters = sorted(used - {*map(str, web.constants), *(a.name for a in self.axes), *self.phase_names})
         self._known_walls: tuple[Any, Any] = None, None
-        self._mirrors: dict[Any, Mirror] = {}
         self._charts: dict[Any, Chart] = {}
 
     @functools.cached_property
@@ -145,8 +134,7 @@ class Torus:
         if self._known_walls[0] != key:
             count = max((numpy.size(v) for v in given.values()), default=1)
             walls = {i: self.axes[i].walls(given, count) for i in self.moving}
-            tables = zip(*find_mirrors(list(walls.values()), self._quadratic)) if walls else ()
-            self._known_walls = key, (walls, dict(zip(walls, map(numpy.array, tables))))
+            self._known_walls = key, (walls, self._folds.tables(walls, given))
         return self._known_walls[1]
 
     def _start(self, values: Mapping[str, Any], is_wide: bool, count: int) -> tuple[Orbits, list[Any], Any, Any]:
@@ -212,7 +200,13 @@ class Torus:
             (offset * offset <= 1e-8 * noise[0]) & (abs(jet[1]) <= AT_REST * noise[1]) & (jet[2] <= AT_REST * noise[2])
         )
         stiffness = numpy.sqrt(numpy.where(jet[2] < -AT_REST * noise[2], -jet[2] / 2, 0))
-        return numpy.where(rests & is_regular & (not axis.is_linear), stiffness, numpy.nan)
+        stiffness = numpy.where(rests & is_regular & (not axis.is_linear), stiffness, numpy.nan)
+        if axis.has_kinks:  # at the point of a V, the force turns from one side to the other within rounding
+            sides = x + numpy.array([[-1.0], [1.0]]) * (AT_REST * errors[axis.name] + 1e-100)
+            below, above = filled(rough(axis.jet({**orbits.values, axis.name: sides}, True)[1]), sides.high.shape)
+            is_pinned = (offset * offset <= 1e-8 * noise[0]) & (numpy.minimum(below, -above) > 1e3 * noise[1])
+            stiffness = numpy.where(is_pinned & (below + jet[2] * (sides[1] - x).high * 1e3 > 0), RIGID, stiffness)
+        return stiffness
 
     def locate(self, values: Mapping[str, Any], is_wide: bool, count: int, with_proof: bool = True) -> Batch:
         """Find the ranges on ``count`` orbits. The status ``UNRESOLVED`` says that this precision is not enough."""
@@ -241,26 +235,11 @@ class Torus:
         """Return the mirrors that a family crosses, by their bits."""
         found = {}
         for bit in sorted({bit for i in self.moving for bit in family.crossed(i)} - {0}):
-            walls = [(i, int(k)) for i in self.moving for k in numpy.flatnonzero(family.mirrors[i][0, :, 0] == bit)]
-            if tuple(walls) not in self._mirrors:
-                self._mirrors[tuple(walls)] = self._mirror(family.only([0]), walls)
-            found[bit] = self._mirrors[tuple(walls)]
+            members = [(i, int(k)) for i in self.moving for k in numpy.flatnonzero(family.mirrors[i][0, :, 0] == bit)]
+            if (mirror := self._folds.mirror(members, family.walls, self.given(family.values))) is None:
+                raise UndecidedError("the orbit crosses a mirror of the web, and no formula tells on which side it is")
+            found[bit] = mirror
         return found
-
-    def _mirror(self, orbit: Batch, walls: list[tuple[int, int]]) -> Mirror:
-        at, parts, is_polynomial = {k: numpy.ravel(v)[0] for k, v in self.given(orbit.values).items()}, {}, True
-        for i in self.moving:
-            axis, own = self.axes[i], [orbit.walls[i].position.high[k, 0] for j, k in walls if j == i]
-            for piece in axis.vanishing_at(own, at):
-                part = in_old_coordinates(piece, axis.symbol, self.web.coordinates[i])
-                parts[str(part)], is_polynomial = part, is_polynomial and piece.is_polynomial(axis.symbol)
-        square = SR.one().mul(*parts.values())
-        side, pairs = side_function(square, self.web), zip(self.web.old_coordinates, self.web.old_momenta)
-        program = Program([side, sum(side.diff(x) * self.web.hamiltonian.diff(p) for x, p in pairs)])
-        if not is_polynomial or not set(map(str, side.variables())) & set(self.old_names):
-            return Mirror(walls, program, None)
-        rest = from_sage(self.web.expression(self.web.element(square) / self.web.element(side**2)))
-        return Mirror(walls, program, product(from_sage(side), power(Term("abs", (rest,)), Fraction(1, 2))))
 
     def chart(self, mirrors: Sequence[Mirror]) -> Chart:
         """Return the way back to the old coordinates, for orbits that cross these mirrors."""

@@ -8,7 +8,7 @@ import numpy
 from ....field.terms import Term, number
 from ....runtime.errors import InputError
 from ..arithmetic.forms import product
-from ..periods import Lengths
+from ..ranges.periods import Lengths
 from ..status import TURN
 from .landscape import Landscape, Values
 

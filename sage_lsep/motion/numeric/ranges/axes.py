@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ...field.formulas import singular_parts, written_out
-from ...field.kinds.arithmetic import AbsoluteValue
-from ...field.kinds.ordered_root import real_roots
-from ...field.terms import Term, from_sage, to_sage
-from ...runtime.errors import UndecidedError
-from ...runtime.sage import SR
-from ...separation.quadratics import Quadratic
-from .arithmetic.forms import (
+from ....field.formulas import singular_parts, written_out
+from ....field.kinds.arithmetic import AbsoluteValue
+from ....field.kinds.ordered_root import real_roots
+from ....field.terms import Term, from_sage, to_sage
+from ....runtime.errors import UndecidedError
+from ....runtime.sage import SR
+from ....separation.quadratics import Quadratic
+from ..arithmetic.forms import (
     as_quotient,
     growth_rates,
     over_common_poles,
@@ -23,9 +23,9 @@ from .arithmetic.forms import (
     product,
     with_squares_completed,
 )
-from .arithmetic.programs import Program
-from .arithmetic.wide import Wide, filled, rough, stacked, where, widen
-from .formulas import is_kink
+from ..arithmetic.programs import Program
+from ..arithmetic.wide import Wide, filled, rough, stacked, where, widen
+from ..formulas import is_kink
 from .periods import Lengths
 
 SCAN = (numpy.arange(-1, 721) + 1 / math.e) / 720  # no simple fraction of a turn is among these

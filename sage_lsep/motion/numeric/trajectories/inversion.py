@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy
 
-from ...field.evaluation.arrays import compute
-from ...runtime.control import checkpoint
-from .actions import actions, basis_of, cycle_table
-from .arithmetic.linear import solve
-from .arithmetic.wide import filled, only, rough, stacked, where
-from .ends import find_range
+from ....field.evaluation.arrays import compute
+from ....runtime.control import checkpoint
+from ..actions import actions, basis_of, cycle_table
+from ..arithmetic.linear import solve
+from ..arithmetic.wide import filled, only, rough, stacked, where
+from ..paths import branch, centre
+from ..precision import directions
+from ..ranges.ends import find_range
+from ..status import TURN, Mode, Orbits, Status
+from ..torus import Batch, Torus
 from .flight import Flight
-from .paths import branch, centre
-from .precision import directions
-from .status import TURN, Mode, Orbits, Status
-from .torus import Batch, Torus
 from .way import Way
 
 CONVERGED = 1e-9  # the iteration is quadratic, so a step from this near is the last

@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy
 
-from ...runtime.control import checkpoint
-from .actions import basis_of, sense_of, settled, steady_row
-from .arithmetic.linear import apply, inverse, solve
-from .arithmetic.wide import filled, only, rough, stacked
-from .paths import Path, Table
-from .status import TURN, Mode, Outcome, Status
-from .torus import Batch, Torus
+from ....runtime.control import checkpoint
+from ..actions import basis_of, sense_of, settled, steady_row
+from ..arithmetic.linear import apply, inverse, solve
+from ..arithmetic.wide import filled, only, rough, stacked
+from ..paths import Path, Table
+from ..status import TURN, Mode, Outcome, Status
+from ..torus import Batch, Torus
 from .way import Way
 
 SOLVED = 1e-13  # the error of a phase

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy
 
-from ...field.evaluation.arrays import compute
-from ...runtime.errors import UndecidedError
-from .arithmetic.wide import only, rough, stacked
-from .paths import Path
-from .torus import Batch, Mirror, Torus
+from ....field.evaluation.arrays import compute
+from ....runtime.errors import UndecidedError
+from ..arithmetic.wide import only, rough, stacked
+from ..paths import Path
+from ..torus import Batch, Mirror, Torus
 
 
 class Way:

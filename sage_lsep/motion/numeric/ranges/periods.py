@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy
 
-from ...field.formulas import derivative
-from ...field.terms import Term, number
-from .arithmetic.programs import Program
-from .arithmetic.wide import PI, Wide, filled, rough, stacked, where, widen
+from ....field.formulas import derivative
+from ....field.terms import Term, number
+from ..arithmetic.programs import Program
+from ..arithmetic.wide import PI, Wide, filled, rough, stacked, where, widen
 
 # The period is sought among the multiples of one wavelength, and the parts of these, up to this denominator.
 MOST_HARMONICS = 60

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy
 
-from .actions import basis_of, settled, steady_row
-from .arithmetic.linear import solve
-from .arithmetic.wide import rough, stacked
-from .paths import Path, Table
-from .status import Mode, Outcome, Status
-from .torus import Batch, Torus
+from ..actions import basis_of, settled, steady_row
+from ..arithmetic.linear import solve
+from ..arithmetic.wide import rough, stacked
+from ..paths import Path, Table
+from ..status import Mode, Outcome, Status
+from ..torus import Batch, Torus
 
 EXTENT = 64  # powers of e in the radius; the angle beyond is below 1e-13 even for a parabola
 CONVERGED = 1e-11

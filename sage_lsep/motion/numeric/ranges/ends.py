@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from .arithmetic.programs import ROUNDING
-from .arithmetic.wide import filled, rough, stacked, where
+from ..arithmetic.programs import ROUNDING
+from ..arithmetic.wide import filled, rough, stacked, where
+from ..status import Mode, Orbits, Status
 from .axes import Axis, Walls
 from .positivity import prove_positive
-from .status import Mode, Orbits, Status
 
 PROBE = {False: 1e-9, True: 1e-24}  # how near a wall the equation is asked, by whether the numbers are wide
 CONVERGED = {False: 1e-5, True: 1e-9}  # the iteration is cubic, so a step this small is the last

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ...runtime.control import checkpoint
-from .arithmetic.intervals import Interval, around
-from .arithmetic.wide import filled, only, rough
+from ....runtime.control import checkpoint
+from ..arithmetic.intervals import Interval, around
+from ..arithmetic.wide import filled, only, rough
+from ..status import Orbits
 from .axes import Axis, Walls
-from .status import Orbits
 
 DEEPEST = 120  # halvings, which reach the last digit of a double from the longest range
 MOST_CELLS = 2000  # of one orbit at a time

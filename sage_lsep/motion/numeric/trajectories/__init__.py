@@ -1,0 +1,1 @@
+"""The motion itself: angles, orbits, the point with given actions, and deflections."""
