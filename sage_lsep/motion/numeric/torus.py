@@ -189,8 +189,8 @@ class Torus:
         the answer. So it is that for the point, within their rounding, which does rest.
         """
         axis, rounding = self.axes[i], {x: ROUNDING[False] * abs(rough(values[x])) for x in self.phase_names}
-        errors = self._state.with_errors(values, True, rounding)[1]
-        errors = {**dict(zip(axis.constants, errors)), axis.name: errors[self.size + i]}
+        state = self._state.with_errors(values, True, rounding)[1]
+        errors = {**dict(zip(axis.constants, state)), axis.name: state[self.size + i]}
         jet, noise = (
             stacked(f, len(offset)) for f in axis.jet.with_errors({**orbits.values, axis.name: x}, True, errors)
         )
@@ -243,7 +243,7 @@ class Torus:
 
     def chart(self, mirrors: Sequence[Mirror]) -> Chart:
         """Return the way back to the old coordinates, for orbits that cross these mirrors."""
-        key = tuple(tuple(mirror.walls) for mirror in mirrors)
+        key = tuple(mirror.root for mirror in mirrors)
         if key not in self._charts:
             self._charts[key] = Chart(self.web, self.coordinates, self.windings.jumps, [m.root for m in mirrors])
         return self._charts[key]

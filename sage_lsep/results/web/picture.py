@@ -17,7 +17,7 @@ class WebPicture(WebEquations):
     """Drawing."""
 
     @exclusive
-    def plot(  # type: ignore[misc]
+    def plot(
         self: "Web",
         values: Mapping[Any, Any] | None = None,
         *,

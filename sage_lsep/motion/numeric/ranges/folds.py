@@ -118,7 +118,7 @@ def _side_function(square: Any, web: Formulas) -> Any:
 
 
 class Folds:
-    """The mirrors of a web. The formulas for each are found at the first set of parameters that shows it."""
+    """The mirrors of a web."""
 
     def __init__(self, web: Formulas, axes: Sequence[Axis]) -> None:
         self._web, self._axes, self._old = web, axes, set(web.old_coordinates)
@@ -157,15 +157,19 @@ class Folds:
         self, members: list[tuple[int, int]], walls: Mapping[int, Walls], parameters: Mapping[str, Any]
     ) -> Mirror | None:
         """Return the mirror that these walls make up, or ``None`` if no formula tells its two sides apart."""
-        if tuple(members) not in self._known:
-            at, parts, is_polynomial = {name: numpy.ravel(v)[0] for name, v in parameters.items()}, {}, True
+        at = {name: numpy.ravel(value)[0] for name, value in parameters.items()}
+        if (key := (*members, *at.values())) not in self._known:
+            parts, is_polynomial = {}, True
             for i, own in walls.items():
                 axis = self._axes[i]
                 for piece in axis.vanishing_at([own.position.high[k, 0] for j, k in members if j == i], at):
                     part = _in_old_coordinates(piece, axis.symbol, self._web.coordinates[i])
                     parts[str(part)], is_polynomial = part, is_polynomial and piece.is_polynomial(axis.symbol)
-            self._known[tuple(members)] = self._from_square(members, SR.one().mul(*parts.values()), is_polynomial)
-        return self._known[tuple(members)]
+            # At other parameters the same walls may have other formulas, and mostly have the same.
+            if (formulas := (*members, *parts)) not in self._known:
+                self._known[formulas] = self._from_square(members, SR.one().mul(*parts.values()), is_polynomial)
+            self._known[key] = self._known[formulas]
+        return self._known[key]
 
     def _from_square(self, members: list[tuple[int, int]], square: Any, is_polynomial: bool) -> Mirror | None:
         web, side = self._web, _side_function(square, self._web)

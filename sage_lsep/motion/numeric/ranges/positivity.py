@@ -68,7 +68,7 @@ class _Proof:
             if len(chosen := numpy.flatnonzero(~is_zero[side, owner] | (offset != self.edges[-side, owner]))):
                 value, noise = self.value(owner[chosen], offset[chosen], inside[chosen])
                 bounds[side, chosen] = sign[chosen] * value - noise
-        return _Cells(owner, left, right, *bounds, sign)
+        return _Cells(owner, left, right, bounds[0], bounds[1], sign)
 
     def is_positive(self, cells: _Cells) -> Any:
         owner, origin = cells.owner, self.origin[cells.owner]
