@@ -35,6 +35,8 @@ def _word(word: str) -> str:
 
 def name(spelt: str) -> Piece:
     """Return a name, with Greek letters and its index."""
+    if isinstance(piece := getattr(spelt, "piece", None), Piece):  # a name that brings its own LaTeX
+        return piece
     stem, _, index = spelt.partition("_")
     if not stem or not index or stem[-1].isdigit() or (index[0].isdigit() and not index.isdigit()):
         stem, index = spelt, ""
