@@ -5,7 +5,20 @@ import multiprocessing
 import platform
 import sys
 
-from . import algebra, families, orbits, references, web_lists, work
+from . import (
+    algebra,
+    families,
+    integrability,
+    literature,
+    orbits,
+    references,
+    route,
+    symmetries,
+    systems,
+    web_lists,
+    work,
+)
+from . import integrals as polynomial_integrals
 from .limits import COLUMNS, cases_of, check, many, missed, show
 from .measure import heading, measure, row
 
@@ -15,10 +28,7 @@ def integrals() -> None:
     heading("What is conserved", *COLUMNS)
     cases = cases_of("general")
     many("Integrals", work.case_integrals, cases, 2, 60)
-    (metric,) = (case for case in cases if case["name"] == "zipoy_voorhees")
-    for degree, dimension, seconds in ((6, 49, 10), (11, 202, 600)):
-        figure = measure(work.invariant_integrals, metric, degree, dimension)
-        show(f"Zipoy-Voorhees, invariant, to degree {degree} (dimension {dimension})", figure, seconds)
+    polynomial_integrals.run()
     show("Brackets and relations of Kepler in space", measure(algebra.kepler_algebra), algebra.KEPLER_SECONDS)
 
 
@@ -29,7 +39,8 @@ def separation() -> None:
     many("L-tensors", work.case_tensors, cases_of("cases"), 1, 30)
     many("Classical: webs", work.case_webs, cases_of("cases"), 3, 60)
     many("Magnetic and relativistic: webs", work.case_webs, (c for c in cases_of("general") if "verdict" in c), 3, 60)
-    many("Disguised: webs", work.case_webs, cases_of("hard"), 5, 20)
+    many("Disguised: webs", work.case_webs, cases_of("hard"), 5, 10)
+    literature.run()
     for space in ("Euclidean space", "hyperbolic 3-space", "Minkowski 3-space"):
         show(f"The names of all {web_lists.SPACES[space][2]} webs of {space}", measure(web_lists.web_names, space), 60)
 
@@ -44,18 +55,7 @@ def parameters() -> None:
         name = f"Integrable cases of `{family['name']}`, to degree {family['degree']}"
         show(name, measure(families.integrable_family, family), families.FAMILY_SECONDS, families.FAMILY_MEGABYTES)
     show("Integrable cases of the heavy top, to degree 4", measure(families.heavy_top), families.FAMILY_SECONDS)
-
-
-def motion() -> None:
-    """Actions and frequencies, in CPU time."""
-    heading("What is the motion", "Work", "CPU time", "Memory")
-    small, large = measure(orbits.against_galpy), measure(orbits.scaling)
-    own = small._replace(seconds=small.value.seconds)
-    row("One orbit, with the compilation of the formulas", f"{small.value.first_call_seconds:.2f} s", "")
-    show("10,000 orbits", own, 2 * small.value.galpy_seconds)
-    row("The same by galpy's C code, order 20", f"{small.value.galpy_seconds:.2f} s", "")
-    row("100,000 orbits", f"{large.value.seconds_for_a_tenth:.2f} s", "")
-    show("1,000,000 orbits", large._replace(seconds=large.value.seconds), 15 * large.value.seconds_for_a_tenth, 1024)
+    families.run()
 
 
 def dimensions(largest: int = 200) -> None:
@@ -79,7 +79,17 @@ def dimensions(largest: int = 200) -> None:
 
 def main() -> int:
     """Return 1 if a limit is missed."""
-    parts = {part.__name__: part for part in (integrals, separation, parameters, motion, dimensions)}
+    parts = {
+        "route": route.run,
+        "integrals": integrals,
+        "symmetries": symmetries.run,
+        "separation": separation,
+        "integrability": integrability.run,
+        "parameters": parameters,
+        "systems": systems.run,
+        "motion": orbits.run,
+        "dimensions": dimensions,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts), help="run these parts")
     parser.add_argument("--without-100", action="store_true", help="leave out n = 100 and n = 200")

@@ -8,7 +8,7 @@ EXAMPLES::
     sage: cases = H.separable_cases(); cases  # long time
     H = (p_x^2 + p_y^2)/2 + (A*x^2 + B*y^2)/2 + a*x^2*y + b*y^3
       coordinates: x, y; momenta: p_x, p_y; parameters: A, B, a, b
-    Separable cases in A, B, a, b: 3
+    Separable cases in A, B, a, b: 3 found
       conditions      webs       L-tensors
       --------------  ---------  ---------
       a = 0           cartesian  2

@@ -17,6 +17,7 @@ from sage_lsep.cli.arguments import DESCRIPTION
 ROOT = Path(__file__).parent.parent
 HENON_HEILES = "p1^2 + p2^2 + (q1^2 + q2^2)/2 + q1^2*q2 + 2*q2^3"
 CHAOS = "V(x, y) = (x^2 + y^2)/2 + x^2*y - y^3/3"
+PENDULUM = "p^2/2 - cos(q)"
 FAMILY = "(p_x^2 + p_y^2)/2 + x^4 + b*x^2*y^2 + y^4"
 
 
@@ -71,6 +72,24 @@ def test_help_needs_no_sage_and_the_error_says_how_to_get_it():
         (["-p_t^2+p_x^2+x^3"], 0, "coordinates: t, x"),
         ([FAMILY, "--cases"], 0, "b = 6"),
         (["--example", "smorodinsky_winternitz", "--integrals", "2", "--algebra"], 3, "ask for degree 3"),
+        ([CHAOS, "--integrability"], 0, "Verdict: not integrable"),
+        (["V(x, y) = f(x)*y^2", "--integrability", "1"], 3, "Verdict: undecided"),
+        (["p^2/2 + g/q^2", "--time", "t"], 0, "dimension 3"),
+        (["L = (xdot^2 + ydot^2)/2 - y", "--constraint", "x^2 + y^2 = 1"], 0, "Verdict: separable"),
+        (["--example", "spherical_pendulum", "--reduce", "p_phi=1"], 0, "coordinates: theta;"),
+        (["M1^2 + 2*M2^2", "--brackets", "so(3)", "--variables", "M1, M2, M3", "--casimirs", "2"], 0, "M3^2"),
+        (["ds^2 = dx^2 + dy^2 + dz^2", "--killing", "1", "--conformal"], 0, "dimension 10"),
+        (["ds^2 = dx^2 + dy^2 + dz^2", "--killing-yano", "2"], 0, "dimension 4"),
+        (["(p_x^2 + p_y^2)/2 + V(x, y)", "--conditions"], 0, "V"),
+        (["--example", "kepler:2", "--potentials"], 0, "F2(arctan2(y, x))"),
+        ([PENDULUM, "--solution", "q=1, p=1/2"], 0, "sn("),
+        ([PENDULUM, "--action-formulas", "q=1, p=1/2"], 0, "H is not written in the actions"),
+        (["p^2/2 + 2*q^2", "--action-formulas"], 0, "H = 2*J1"),
+        (["p^2/2 + q^2/2", "--trajectory", "q=1, p=0", "--times", "0, pi/3"], 0, "0.5"),
+        (["p^2/2 + q^2/2", "--point", "2", "--angles", "0"], 0, "q = -2"),
+        (["V(x, y) = 1/sqrt(x^2 + y^2)", "--deflection", "x=3, y=4, p_x=-1, p_y=-1/2"], 0, "0.603764069087"),
+        (["--example", "schwarzschild", "--circular", "r", "--plane", "theta=pi/2"], 0, "6*M"),
+        (["--example", "schwarzschild", "--values", "M=1", "--shadow", "1"], 0, "5.196"),
     ],
 )
 def test_answers_and_exit_codes(run, arguments, code, words):
@@ -90,6 +109,8 @@ def test_answers_and_exit_codes(run, arguments, code, words):
         (["--file", "/nonexistent/h.txt"], "cannot read"),
         ([HENON_HEILES, "--timeout", "-1"], "positive"),
         ([FAMILY, "--cases", "--parameters", "c"], "c is not a parameter"),
+        ([FAMILY, "--actions", "x=1/0"], "x"),
+        ([FAMILY, "--actions", "w=1"], "w is not one of"),
     ],
 )
 def test_bad_input_goes_to_standard_error(run, arguments, words):
@@ -100,6 +121,18 @@ def test_bad_input_goes_to_standard_error(run, arguments, words):
 def test_a_time_limit_covers_the_reading_too(run):
     status, _, err = run(HENON_HEILES, "--timeout", "1e-9")
     assert status == 3 and "undecided: the time limit passed" in err
+
+
+def test_a_division_by_zero_in_hbar_is_named(run):
+    status, _, err = run(PENDULUM, "--schrodinger", "--hbar", "1/0")
+    assert status == 2 and "infinite or undefined" in err
+
+
+def test_a_certificate_is_written(run, tmp_path):
+    assert run(HENON_HEILES, "--integrals", "2", "--certificate", str(tmp_path / "check.py"))[0] == 0
+    assert "proved: " in python(str(tmp_path / "check.py")).stdout
+    status, out, err = run(PENDULUM, "--certificate", str(tmp_path / "nowhere" / "check.py"))
+    assert status == 2 and "Verdict" in out and "cannot write" in err
 
 
 def test_file_and_standard_input(run, tmp_path, monkeypatch):

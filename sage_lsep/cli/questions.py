@@ -18,6 +18,7 @@ from .webs import WebInquiry
 
 # Loading Sage counts against the time limit, but leaves the work this long if the limit allows.
 LEAST_SECONDS = 1.0
+ABOUT_SEPARATION = ("web", "plot", "energy", "orthogonal")
 
 
 class Inquiry:
@@ -43,13 +44,21 @@ class Inquiry:
 
     def ask(self) -> None:
         """Answer the question that the options name."""
-        given = (name for name in QUESTIONS if _is_given(getattr(self.arguments, name)))
-        answer = getattr(self, f"_{next(given, 'separation')}")()
+        given = [name for name in QUESTIONS if _is_given(getattr(self.arguments, name))]
+        answer = getattr(self, f"_{given[0]}")() if given else self._unnamed_question()
         if self.arguments.certificate is not None:
             try:
                 Path(self.arguments.certificate).write_text(answer.certificate(), encoding="utf-8")
             except OSError as error:
                 raise InputError(f"cannot write {self.arguments.certificate}: {error.strerror}") from None
+
+    def _unnamed_question(self) -> Any:
+        """Separation; but a driven system or a Poisson system has no webs, and gets its quadratic integrals."""
+        arguments, source = self.arguments, self.page.source
+        wants_a_web = any(_is_given(getattr(arguments, name)) for name in (*WEB_QUESTIONS, *ABOUT_SEPARATION))
+        if (source.brackets or arguments.time or source.time in source.term.symbols()) and not wants_a_web:
+            return self._list(self.system.first_integrals(2, timeout=self.seconds_left()))
+        return self._separation()
 
     def _shown(self, result: Any) -> Any:
         self.page.add(result._lines, result._json)
