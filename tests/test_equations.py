@@ -67,7 +67,7 @@ def test_introduced_functions_list_their_equations_and_hide_no_constant():
 @pytest.mark.parametrize(
     "text",
     [
-        "(f(x)^2 - x)*x*y + x^2, where f'(x) = 1/(2*f(x))",
+        "f(x)*y + x^2, where f'(x) = f(x)/x",
         "(f(x)^2 + f'(x)^2)*x*y + x^2, where f''(x) = -f(x)",
         "(r(x, y) - x*y)*x*y + x^2, where diff(r(x, y), x) = y, diff(r(x, y), y) = x",
         "(f(x) - A(x))*x*y + x^2, where f'(x) = A'(x)",
