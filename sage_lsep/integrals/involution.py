@@ -13,7 +13,7 @@ from ..runtime.control import stage
 from . import phase
 from .phase import Polynomial
 from .polynomial import Integrals, Word
-from .sampling import Batch, Sampler, independent_functions, partial_derivatives
+from .sampling import Batch, Sampler
 
 MOST_STEPS = 40
 MOST_BRANCHES = 3
@@ -38,8 +38,12 @@ class Involution:
         self.energy = Member(integrals.conservation.hamiltonian, {})
         self._commutes: dict[tuple[int, int], tuple[bool, Member, Member]] = {}
 
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self.coordinates, [member.polynomial for member in (self.energy, *self.generators)])
+
     def _independent(self, members: Sequence[Member]) -> list[Member]:
-        return [members[k] for k in independent_functions(self.coordinates, [m.polynomial for m in members])]
+        return [members[k] for k in self._sampler.independent([m.polynomial for m in members])]
 
     @cached_property
     def with_energy(self) -> list[Member]:
@@ -56,9 +60,14 @@ class Involution:
         key = id(first), id(second)
         if key not in self._commutes:
             is_evident = first is second or not first.weights or not second.weights
-            answer = is_evident or phase.is_zero(phase.bracket(first.polynomial, second.polynomial, self.coordinates))
+            answer = is_evident or self._has_no_bracket(first.polynomial, second.polynomial)
             self._commutes[key] = self._commutes[key[::-1]] = answer, first, second  # the members keep their ids alive
         return self._commutes[key][0]
+
+    def _has_no_bracket(self, f: Polynomial, g: Polynomial) -> bool:
+        """One value refutes most pairs, and the exact bracket is costly."""
+        values = next(self._sampler.batches(1, lambda batch: batch.bracket(batch.gradient(f), batch.gradient(g))))
+        return not self._sampler.numbers.support(values) and phase.is_zero(phase.bracket(f, g, self.coordinates))
 
     def most_independent(self) -> int:
         """Return a proved upper bound for the number of independent ones among H and the generators."""
@@ -73,20 +82,18 @@ class Involution:
         ):
             return found
         stage("proving that integrals are dependent")
-        system, members = self.integrals.system, [self.energy, *self.generators]
-        rows = (partial_derivatives(member.polynomial, self.coordinates) for member in members)
-        return len(
-            Echelon(self.integrals.field, (sparse(phase.to_element(system, f) for f in row) for row in rows)).rows
-        )
+        system = self.integrals.system
+        functions = (phase.to_element(system, member.polynomial) for member in (self.energy, *self.generators))
+        rows = (sparse(map(f.diff, (*self.coordinates, *system.momenta))) for f in functions)
+        return len(Echelon(self.integrals.field, rows).rows)
 
     @cached_property
     def conjugate_pairs(self) -> int:
         """A proved lower bound for half the rank of the brackets. A commuting set loses one member to each pair."""
-        polynomials = [member.polynomial for member in self.with_energy]
-        sampler = Sampler(self.coordinates, polynomials)
+        sampler = self._sampler
 
         def brackets(batch: Batch) -> Any:
-            gradients = [batch.gradient(partial_derivatives(f, self.coordinates)) for f in polynomials]
+            gradients = [batch.gradient(member.polynomial) for member in self.with_energy]
             return numpy.array([[batch.bracket(a, b)[0] for b in gradients] for a in gradients])
 
         return len(sampler.numbers.pivots(next(sampler.batches(1, brackets)))) // 2
@@ -122,30 +129,33 @@ class Involution:
                     (member, len(self.generators)) for member in self._centraliser(chosen, words) if fits(member)
                 )
 
+    def _gradients(self, batch: Batch, words: Sequence[Word]) -> list[Any]:
+        """The gradients of products of the generators."""
+        values = [batch.values(g.polynomial) for g in self.generators]
+        own, found = [batch.gradient(g.polynomial) for g in self.generators], []
+        for word in words:
+            rests = {k: batch.monomial(values, [word.count(j) - (j == k) for j in range(len(values))]) for k in word}
+            terms = [[batch.times(row, rests[k]) for row in own[k]] for k in word]
+            found.append(batch.numbers.reduced(numpy.array(terms).sum(axis=0)))
+        return found
+
     def _centraliser(self, chosen: Sequence[Member], words: Sequence[Word]) -> Iterator[Member]:
-        """Yield combinations of products that commute with ``chosen``. Values tell which products take part."""
-        members = [*self.generators, *chosen[1:]]
-        sampler = Sampler(self.coordinates, [member.polynomial for member in members])
-        numbers, slopes = sampler.numbers, [partial_derivatives(m.polynomial, self.coordinates) for m in members]
+        """Yield new combinations of products that commute with ``chosen``. Values tell which products take part."""
+        sampler, numbers = self._sampler, self._sampler.numbers
 
         def measure(batch: Batch) -> Any:
-            values, gradients = [batch.values(g.polynomial) for g in self.generators], list(map(batch.gradient, slopes))
-            blocks = []
-            for other in gradients[len(values) :]:
-                rates = [batch.bracket(gradient, other) for gradient in gradients[: len(values)]]
-                terms = [
-                    [
-                        batch.monomial([rates[k], *(values[j] for j in word[:i] + word[i + 1 :])], [1] * len(word))
-                        for i, k in enumerate(word)
-                    ]
-                    for word in words
-                ]
-                blocks.append(numbers.reduced(numpy.array([sum(own) for own in terms])).T)
-            return numpy.concatenate(blocks)
+            gradients, others = self._gradients(batch, words), (batch.gradient(m.polynomial) for m in chosen[1:])
+            return numpy.hstack([[batch.bracket(own, other) for own in gradients] for other in others]).T
+
+        def at_one_point(batch: Batch) -> Any:
+            gradients = [batch.gradient(member.polynomial) for member in chosen] + self._gradients(batch, words)
+            return numpy.array(gradients)[..., 0]
 
         kernel = numbers.null_vectors(*sampler.stable_rows(len(words) + 1, measure, 2 * self.degree))
-        for support in sorted((numbers.support(column) for column in kernel.T), key=len):
-            if len(support) > 1:
+        table = next(sampler.batches(1, at_one_point)).T
+        for column in sorted(kernel.T, key=lambda column: len(numbers.support(column))):
+            support, gradient = numbers.support(column), numbers.product(table[:, len(chosen) :], column[:, None])
+            if len(support) > 1 and len(chosen) in numbers.pivots(numpy.hstack([table[:, : len(chosen)], gradient])):
                 polynomials = [self.integrals.expand(words[k]) for k in support]
                 rows = [[phase.bracket(f, m.polynomial, self.coordinates) for m in chosen[1:]] for f in polynomials]
                 for weights in relations(phase.as_vectors(rows, self.integrals.field.zero))[:1]:

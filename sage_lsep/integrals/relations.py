@@ -22,7 +22,7 @@ from ..runtime.errors import UndecidedError
 from . import primality
 from .polynomial import Word
 from .products import Products, Sum
-from .sampling import Batch, independent_functions
+from .sampling import Batch, Place, independent_functions
 
 MOST_POINTS = 3
 SECONDS_FOR_PRIMALITY = 300
@@ -73,7 +73,7 @@ class Relations:
     def _leading_words(self, words: Sequence[Word], weight: int) -> set[Word]:
         """The first of ``words`` in each combination of multiples of the known relations."""
         products, sampler, place = self.products, self.products.sampler, {word: k for k, word in enumerate(words)}
-        point = next(sampler.batches(1, lambda batch: batch.points[0]))
+        point = next(sampler.batches(1, lambda batch: batch.places[0].point))
         rows = []
         for relation in self.found:
             try:
@@ -103,7 +103,7 @@ class Relations:
 
     def _jacobian_rank(self, relations: Sequence[dict[Word, int]], point: ModularPoint) -> int:
         """The rank at the values that the generators take at one point of the phase space."""
-        batch = Batch(self.products.coordinates, [point], 1, 0)
+        batch = Batch([Place(point, self.products.coordinates)], 1, 0)
         values = [int(batch.values(f)[0]) for f in self.products.generators]
         rows: list[list[Any]] = [[0] * self.count for _ in relations]
         for row, relation in zip(rows, relations):

@@ -1,6 +1,5 @@
 """Values of polynomials at points of the phase space. Each rank of them is a proved lower bound."""
 
-import itertools
 import random
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -13,12 +12,27 @@ from ..field.evaluation.independence import closure, neighbours, proving_point
 from ..field.evaluation.points import SamplePoint
 from ..field.evaluation.samples import may_hide_constants
 from ..field.linear import Vector
-from ..pde.series import Expansion
+from ..pde.series import Expansion, monomials_in
 from ..runtime.errors import UndecidedError
-from .phase import Polynomial, by_coordinate, by_momentum, unit
+from .phase import Polynomial, added, unit
 
 PLACES_IN_A_BATCH = 2
 MOST_BATCHES = 10_000  # each adds to a rank, or meets a pole by a rare accident
+
+
+class Place:
+    """A point of the configuration space. It keeps the series of the coefficients, which are long to evaluate."""
+
+    def __init__(self, point: SamplePoint, coordinates: Vector) -> None:
+        self.point, self.coordinates, self._expansion = point, coordinates, Expansion(point, coordinates)
+        self._known: dict[tuple[int, int], tuple[Element, Any]] = {}  # holding a function keeps its id in use
+
+    def series(self, function: Element, order: int) -> Any:
+        """Return the Taylor coefficients."""
+        if (id(function), order) not in self._known:
+            values = self._expansion(function, order) if order else self.point.numbers.array([self.point(function)])
+            self._known[id(function), order] = function, values
+        return self._known[id(function), order][1]
 
 
 class Sampler:
@@ -27,8 +41,9 @@ class Sampler:
     def __init__(self, coordinates: Vector, polynomials: Sequence[Polynomial]) -> None:
         self.coordinates, field = coordinates, coordinates[0].field
         self._support = closure(field, [c for f in polynomials for c in f.values()], coordinates)
-        self._point = proving_point(self._support)
-        self.numbers = self._point.numbers
+        point = proving_point(self._support)
+        self.numbers, self._first, self._places = point.numbers, Place(point, coordinates), list[Place]()
+        self._others = neighbours(point, self._support, field.support(coordinates))
 
     def batches(self, count: int, measure: Callable[["Batch"], Any], degree: int = 0) -> Iterator[Any]:
         """Yield ``measure`` of one batch after another. Each has ``count`` momenta at each of its places.
@@ -36,15 +51,14 @@ class Sampler:
         Functions defined by equations have unrelated values at two places, so that a constant such as a Wronskian
         would seem to vary. Then there is one place, with the series that determine integrals of this ``degree``.
         """
-        points = neighbours(self._point, self._support, self._point.field.support(self.coordinates))
-        expansion = Expansion(self._point, self.coordinates)
         for seed in range(MOST_BATCHES):
             with suppress(ZeroDivisionError):
                 if may_hide_constants(self._support):
-                    yield measure(_SeriesBatch(expansion, degree, PLACES_IN_A_BATCH * count, seed))
+                    yield measure(_SeriesBatch(self._first, degree, PLACES_IN_A_BATCH * count, seed))
                 else:
-                    places = list(itertools.islice(points, PLACES_IN_A_BATCH))
-                    yield measure(Batch(self.coordinates, places, count, seed))
+                    while len(self._places) < (seed + 1) * PLACES_IN_A_BATCH:
+                        self._places.append(Place(next(self._others), self.coordinates))
+                    yield measure(Batch(self._places[seed * PLACES_IN_A_BATCH :][:PLACES_IN_A_BATCH], count, seed))
         raise UndecidedError("the integrals have no regular sample point")
 
     def stable_rows(self, count: int, measure: Callable[["Batch"], Any], degree: int) -> tuple[list[int], Any]:
@@ -58,13 +72,21 @@ class Sampler:
                 break
         return pivots, rows
 
+    def independent(self, polynomials: Sequence[Polynomial]) -> list[int]:
+        """Return the positions of those that are proved functionally independent of the chosen ones before them."""
+        if not polynomials:
+            return []
+        table = next(self.batches(1, lambda batch: numpy.array(list(map(batch.gradient, polynomials)))))
+        return max((self.numbers.pivots(table[:, :, k].T) for k in range(table.shape[2])), key=len)
+
 
 class Batch:
     """Some places, with several momenta at each."""
 
-    def __init__(self, coordinates: Vector, points: Sequence[SamplePoint], count: int, seed: int) -> None:
-        self.coordinates, self.points, self.count, self.numbers = coordinates, points, count, points[0].numbers
-        draw, size = random.Random(seed), count * len(points)
+    def __init__(self, places: Sequence[Place], count: int, seed: int) -> None:
+        self.places, self.count, self.numbers = places, count, places[0].point.numbers
+        self.coordinates = coordinates = places[0].coordinates
+        draw, size = random.Random(seed), count * len(places)
         self._momenta = [
             self.numbers.array([self.numbers.of(draw.randrange(1, 10**6)) for _ in range(size)]) for _ in coordinates
         ]
@@ -75,7 +97,11 @@ class Batch:
         return self.numbers.reduced(left * right)
 
     def _function(self, function: Element) -> Any:
-        return numpy.repeat(self.numbers.array([point(function) for point in self.points]), self.count)
+        return numpy.concatenate([place.series(function, 0) for place in self.places]).repeat(self.count)
+
+    def _with_slopes(self, function: Element) -> Any:
+        """The values of a function, and then those of its derivatives."""
+        return numpy.repeat(numpy.array([place.series(function, 1) for place in self.places]).T, self.count, axis=1)
 
     def monomial(self, factors: Sequence[Any], exponents: Sequence[int]) -> Any:
         """Return a product of powers of arrays of values."""
@@ -92,9 +118,18 @@ class Batch:
             total = total + self.times(self._function(coefficient), self.monomial(self._momenta, exponents))
         return self.numbers.reduced(total)
 
-    def gradient(self, slopes: Sequence[Polynomial]) -> Any:
-        """Return the values of the ``partial_derivatives`` of a polynomial, one row for each."""
-        return numpy.array([self.values(slope) for slope in slopes])
+    def gradient(self, polynomial: Polynomial) -> Any:
+        """Return the derivatives by the coordinates and then by the momenta, one row for each."""
+        n = len(self.coordinates)
+        rows = self.numbers.zeros(2 * n, len(self.ones))
+        for exponents, coefficient in polynomial.items():
+            (value, *slopes), monomial = self._with_slopes(coefficient), self.monomial(self._momenta, exponents)
+            for k, exponent in enumerate(exponents):
+                rows[k] += self.times(slopes[k], monomial)
+                if exponent:
+                    lower = self.monomial(self._momenta, added(exponents, unit(n), k))
+                    rows[n + k] += self.times(value, lower) * exponent
+        return self.numbers.reduced(rows)
 
     def bracket(self, first: Any, second: Any) -> Any:
         """Return the Poisson bracket of two gradients."""
@@ -106,10 +141,10 @@ class Batch:
 class _SeriesBatch(Batch):
     """One place, and for each choice of momenta the Taylor coefficients along a random line through it."""
 
-    def __init__(self, expansion: Expansion, order: int, count: int, seed: int) -> None:
-        super().__init__(list(expansion.variables), [expansion.point], count, seed)
-        self._expansion, self._order, numbers, table = expansion, order, self.numbers, expansion.monomials
-        lines = Batch(self.coordinates, self.points, count, MOST_BATCHES + seed)
+    def __init__(self, place: Place, order: int, count: int, seed: int) -> None:
+        super().__init__([place], count, seed)
+        self._order, numbers, table = order, self.numbers, monomials_in(len(place.coordinates))
+        lines = Batch([place], count, MOST_BATCHES + seed)
         exponents = (unit(table.count, *m) for degree in range(order + 1) for m in table.of_degree(degree))
         self._powers = numpy.array([lines.monomial(lines._momenta, e) for e in exponents])
         self._starts = [table.up_to(degree - 1) for degree in range(order + 1)]
@@ -123,20 +158,13 @@ class _SeriesBatch(Batch):
         return self.numbers.reduced(numpy.concatenate(parts))
 
     def _function(self, function: Element) -> Any:
-        terms = self._expansion(function, self._order)[:, None] * self._powers
+        terms = self.places[0].series(function, self._order)[:, None] * self._powers
         return self.numbers.reduced(numpy.add.reduceat(terms, self._starts).ravel())
 
-
-def partial_derivatives(polynomial: Polynomial, coordinates: Vector) -> list[Polynomial]:
-    """Return the derivatives by the coordinates, then those by the momenta."""
-    along = [by_coordinate(polynomial, x) for x in coordinates]
-    return along + [by_momentum(polynomial, k) for k in range(len(coordinates))]
+    def _with_slopes(self, function: Element) -> Any:
+        return [self._function(f) for f in (function, *map(function.diff, self.coordinates))]
 
 
 def independent_functions(coordinates: Vector, polynomials: Sequence[Polynomial]) -> list[int]:
     """Return the positions of polynomials that are proved functionally independent of the chosen ones before them."""
-    if not polynomials:
-        return []
-    sampler, slopes = Sampler(coordinates, polynomials), [partial_derivatives(f, coordinates) for f in polynomials]
-    table = next(sampler.batches(1, lambda batch: numpy.array([batch.gradient(own) for own in slopes])))
-    return max((sampler.numbers.pivots(table[:, :, k].T) for k in range(table.shape[2])), key=len)
+    return Sampler(coordinates, polynomials).independent(polynomials)

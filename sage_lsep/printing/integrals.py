@@ -296,7 +296,7 @@ def in_typed_terms(system: System, source: Source, polynomial: Polynomial) -> Te
     summed = []
     for word in sorted(parts, key=lambda word: (len(word), word)):
         powers = [power(typed[k], word.count(k)) for k in dict.fromkeys(word)]
-        summed.append(weighted(writer(phase.to_element(system, parts[word])), powers))
+        summed.append(weighted(writer(phase.to_element(system, parts[word]), 1), powers))
     whole = writer.arranged(summed)
     if sum(c.size() for c in polynomial.values()) > MOST_TERMS_IN_ROTATIONS:
         return whole
