@@ -14,6 +14,7 @@ from sage_lsep.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FLAGS = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
 
 
 def blocks(page, language):
@@ -23,7 +24,7 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
 def test_python_examples(page):
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
-    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    outcome = doctest.DocTestRunner(optionflags=FLAGS).run(examples)
     assert outcome.attempted and not outcome.failed
 
 
@@ -32,8 +33,7 @@ def test_command_line_examples(page, capsys):
     for example in "".join(blocks(page, "console")).split("$ sage-lsep ")[1:]:
         command, expected = example.split("\n", 1)
         assert main(shlex.split(command)) == 0
-        flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
-        assert doctest.OutputChecker().check_output(expected, capsys.readouterr().out, flags), command
+        assert doctest.OutputChecker().check_output(expected, capsys.readouterr().out, FLAGS), command
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
