@@ -178,7 +178,7 @@ class Cotangent:
         """Return a differential form, from its components with ascending indices."""
         return self._with_components(self.chart.domain().diff_form(degree, name=name), components)
 
-    def _with_components(self, tensor: Any, components: Mapping[tuple[int, ...], Any], chart: Any = None) -> Any:
+    def _with_components(self, tensor: Any, components: Mapping[Any, Any], chart: Any = None) -> Any:
         """Fill a tensor in. Unless the chart is named, Sage asks Maxima whether each component is zero."""
         chart = self.chart if chart is None else chart
         target, start = tensor.add_comp(chart.frame()), chart.manifold().start_index()

@@ -3,11 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..field.terms import Term, number
 from ..separation.reasons import counted
-from .forms import form_lines
-from .formula import symbol
-from .lines import DISPLAY, PARAGRAPH, Line, line, listed, words
+from . import typeset
+from .forms import form_equation, typeset_as
+from .formula import equation, symbol
+from .lines import DISPLAY, PARAGRAPH, Line, as_formula, line, listed, words
 
+Labels = dict[str, tuple[int, int, tuple[int, ...]]]  # the indices of an unknown, and those of a derivative
 MOST_ODES = 6
 TITLES = (
     "The forms on the phase space",
@@ -22,9 +25,9 @@ TITLES = (
 )
 
 
-def heading(number: int, title: str) -> Line:
+def heading(position: int, title: str) -> Line:
     """Return the heading of a step."""
-    return line(words(f"{number}. {title}", f"{PARAGRAPH}Step {number}. {title}."))
+    return line(words(f"{position}. {title}", f"{PARAGRAPH}Step {position}. {title}."))
 
 
 def shown(*parts: Any) -> Line:
@@ -50,30 +53,45 @@ def named(name: str, values: Sequence[Any]) -> list[Line]:
     return lines
 
 
+def _with_labels(expression: Any, labels: Labels, names: Sequence[str]) -> Term:
+    """Typeset the symbols for the unknown functions and their derivatives."""
+    images = {}
+    for label, (i, j, derivative) in labels.items():
+        slopes = "".join(rf"\partial_{{{typeset.name(names[k]).code}}} " for k in derivative)
+        images[label] = typeset_as(label, rf"\,{slopes}L^{{{i + 1}}}_{{{j + 1}}}")
+    return as_formula(expression).replace_symbols(images)
+
+
 def forms_lines(forms: Mapping[str, Any], names: Sequence[str]) -> list[Line]:
     """Show theta and some components of the two-forms. ``names`` are the coordinates and then the momenta."""
-    first, slope = forms["example"]
+
+    def written(name: str, components: Mapping[tuple[int, ...], Any]) -> list[Line]:
+        terms = {index: _with_labels(value, forms["labels"], names) for index, value in components.items()}
+        return [shown(form_equation(name, terms, names))] if terms else []
+
+    first, slope = (_with_labels(example, forms["labels"], names) for example in forms["examples"])
     lines = [
         said("The components of L are unknown functions such as ", first, ", with derivatives such as ", slope, "."),
-        *(form_lines("theta", forms["theta"], names, 2) if forms["theta"] else ()),
+        *written("theta", forms["theta"]),
     ]
     for name, letter in (("geodesic", "T"), ("potential", "V")):
         count, components = forms[name]
-        formula = f"d(i_X d theta - {letter} d tr L), for the Hamiltonian vector field X of {letter},"
-        lines.append(said(f"The {name} form {formula} has {counted(count, 'term')}{':' if components else '.'}"))
-        lines += form_lines(f"Omega_{letter}", components, names, 2) if components else []
-        lines += _more(count - len(components)) if components else []
+        formula = typeset_as(f"d(i_X d theta - {letter} d tr L)", rf"d(i_X d\theta - {letter}\,d\operatorname{{tr}} L)")
+        ending = f", for the Hamiltonian vector field X of {letter}, has {counted(count, 'term')}"
+        lines.append(said(f"The {name} form ", formula, ending + (":" if components else ".")))
+        lines += written(f"Omega_{letter}", components) + _more(count - len(components)) * bool(components)
     return lines
 
 
-def equation_lines(equations: Mapping[str, Any], dimension: int) -> list[Line]:
+def equation_lines(equations: Mapping[str, Any], names: Sequence[str]) -> list[Line]:
     """Count the equations, and show the first few of each form."""
     total = equations["geodesic"][0] + equations["potential"][0]
-    lines = [said(f"The coefficients of the momenta give {total} linear equations for {dimension**2} functions.")]
+    lines = [said(f"The coefficients of the momenta give {total} linear equations for {len(names) ** 2} functions.")]
     for name in ("geodesic", "potential"):
         count, first = equations[name]
-        lines += [said(f"From the {name} form, {count}{':' if first else '.'}"), *map(shown, first)]
-        lines += _more(count - len(first)) if first else []
+        lines.append(said(f"From the {name} form, {count}{':' if first else '.'}"))
+        lines += [shown(equation(_with_labels(left, equations["labels"], names), number(0))) for left in first]
+        lines += _more(count - len(first)) * bool(first)
     return lines
 
 
@@ -87,9 +105,7 @@ def solving_lines(record: Mapping[str, Any]) -> list[Line]:
         if odes:
             reason = ", which desolve did not" * (method == "ansatz")
             lines.append(said(f"{solver} solved {counted(len(odes), 'ordinary differential equation')}{reason}:"))
-            lines += [
-                shown(equation, " is solved by ", *listed(solutions)) for _, equation, solutions in odes[:MOST_ODES]
-            ]
+            lines += [shown(ode, " is solved by ", *listed(solutions)) for _, ode, solutions in odes[:MOST_ODES]]
             lines += _more(len(odes) - MOST_ODES)
     if record["odes"]:
         lines.append(said("Those are the equations along one coordinate; the other components follow by quadratures."))
@@ -129,18 +145,20 @@ def eigenvalue_lines(
 
 def killing_lines(matrices: Sequence[Any], name: str) -> list[Line]:
     """Show the Killing tensors."""
-    rule = "With det(z - L) = z^n + s1 z^(n-1) + ..., the first is the identity, and then K(m) = s(m) + K(m-1) L."
-    return [said(rule), *named(name, matrices)]
+    rule = typeset_as("K_m = s_m + K_(m-1) L", r"K_m = \sigma_m + K_{m-1} L")
+    polynomial = typeset_as("det(z - L) = z^n + s_1 z^(n-1) + ...", r"\det(z - L) = z^n + \sigma_1 z^{n-1} + \dots")
+    return [said("From the identity they follow by ", rule, ", where ", polynomial, ":"), *named(name, matrices)]
 
 
 def integral_lines(found: Mapping[str, Sequence[Any]], agree: bool, potential: str, integral: str) -> list[Line]:
     """Show the potentials, and the integrals by both constructions."""
+    recursion = typeset_as("dH_m = N* dH_(m-1) + s_m dH", r"dH_m = N^* dH_{m-1} + \sigma_m\,dH")
     return [
-        said("The potentials solve dV(m) = K(m) dV:"),
+        said("The potentials solve ", typeset_as("dV_m = K_m dV", r"dV_m = K_m\,dV"), ":"),
         *named(potential, found["potentials"]),
-        said("From the Killing tensors, H(m) = K(m)(p, p)/2 + V(m):"),
+        said("From the Killing tensors, by ", typeset_as("H_m = K_m(p, p)/2 + V_m", "H_m = K_m(p, p)/2 + V_m"), ":"),
         *named(integral, found["integrals"]),
-        said("From the recursion operator N, with dH(m) = N* dH(m-1) + s(m) dH and H(0) the Hamiltonian:"),
+        said("From H and the recursion operator, by ", recursion, ":"),
         *named(integral, found["by_recursion"]),
         said(f"The two constructions {'agree up to constants' if agree else 'differ'}."),
     ]

@@ -56,8 +56,11 @@ class Prolongation:
             self._impose(row for unknown in recent for row in self._compatibility(unknown))
         self.free = [unknown for unknown in range(count) if _value(unknown) not in self.echelon.rows]
 
+    def _reduced(self, row: Row) -> Row:
+        return self.echelon.reduce(row)
+
     def _solved(self, column: Any) -> Row:
-        return self.echelon.reduce({column: self.field.one})
+        return self._reduced({column: self.field.one})
 
     def _derivative(self, row: Row, position: int) -> Row:
         """The derivative of a combination of values."""
@@ -72,7 +75,7 @@ class Prolongation:
 
     def _impose(self, rows: Iterable[Row]) -> None:
         """Add equations, and the derivatives of those among them that hold no derivative."""
-        for row in map(self.echelon.reduce, rows):
+        for row in map(self._reduced, rows):
             if any(entry.size() > LONGEST_COEFFICIENT for entry in row.values()):
                 raise UndecidedError("the coefficients grow long")
             if self.echelon.add(row) and min(row)[0]:

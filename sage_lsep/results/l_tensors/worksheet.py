@@ -1,7 +1,7 @@
 """The program of Grigoryev and Tsiganov (2005), run step by step and shown."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 from ...certificates import paper
@@ -28,6 +28,7 @@ from .conditions import Conditions
 from .tensor import LTensor
 from .tensor_space import LTensorSpace
 
+FORMS = ("geodesic", "potential")
 FIRST_FEW = 3
 LARGEST_SHOWN = 4  # in more dimensions the Killing tensors fill pages
 OF_THE_SPACE = ("_forms", "_equations", "l_tensors", "_solving", "_torsion")
@@ -81,39 +82,41 @@ class Worksheet(Result):
         space = self._decided(space="l_tensors")["space"]
         return space is not None and len(space.basis()) > 1 and self._context.dimension <= LARGEST_SHOWN
 
-    def _label(self, i: int, j: int, derivative: Sequence[int] = ()) -> Expression:
-        """A short symbol for an unknown function or a derivative of it, such as ``L12_q1``."""
+    def _label(self, labels: sheet.Labels, i: int, j: int, derivative: tuple[int, ...] = ()) -> Expression:
+        """A short symbol for an unknown function or a derivative of it, such as ``L12_q1``. ``labels`` records it."""
         source = self._context.source
         stem = "L" * (1 + max((len(x) - len(x.lstrip("L")) for x in source.term.symbols()), default=0))
         index = f"{i + 1}{'x' * (self._context.dimension > 9)}{j + 1}"
-        return sage_symbol("_".join([stem + index, *(source.coordinates[k] for k in derivative)]))
+        name = "_".join([stem + index, *(source.coordinates[k] for k in derivative)])
+        labels[name] = i, j, derivative
+        return sage_symbol(name)
 
-    def _compact(self, expression: Expression) -> Expression:
+    def _compact(self, labels: sheet.Labels, expression: Expression) -> Expression:
         """An expression that is linear in the unknown functions, collected by short symbols for them."""
         context, n = self._context, self._context.dimension
         row = EquationReader(context.system.space).equation(context.cotangent.off_chart(expression) == 0)
-        terms = [to_expression(s.coefficient) * self._label(*divmod(s.unknown, n), s.derivative) for s in row]
+        terms = [to_expression(s.coefficient) * self._label(labels, *divmod(s.unknown, n), s.derivative) for s in row]
         return build_sage("add", terms, None)
 
     @remembered
     def _forms(self) -> dict[str, Any]:
-        (theta, *forms), n = self._conditions._forms(), self._context.dimension
-        found: dict[str, Any] = {"example": [self._label(0, 1), self._label(0, 1, [0])]}
-        found["theta"] = {(j,): self._compact(theta[j].expr()) for j in range(n) if n <= LARGEST_SHOWN}
-        for name, form in zip(("geodesic", "potential"), forms):
+        (theta, *forms), n, labels = self._conditions._forms(), self._context.dimension, sheet.Labels()
+        found: dict[str, Any] = {"labels": labels, "examples": [self._label(labels, 0, 1, d) for d in ((), (0,))]}
+        found["theta"] = {(j,): self._compact(labels, theta[j].expr()) for j in range(n) if n <= LARGEST_SHOWN}
+        for name, form in zip(FORMS, forms):
             # The components along the momenta come first, since they are short.
             pairs = list(itertools.combinations(range(2 * n), 2))[::-1]
             entries = [(pair, e) for pair in pairs if not (e := form[pair].expr()).expand().is_trivial_zero()]
             first = entries[: FIRST_FEW if name == "geodesic" else int(n <= LARGEST_SHOWN)]
-            found[name] = len(entries), {pair: self._compact(entry) for pair, entry in first}
+            found[name] = len(entries), {pair: self._compact(labels, entry) for pair, entry in first}
         return found
 
     @remembered
     def _equations(self) -> dict[str, Any]:
-        counts = FIRST_FEW + 1, int(self._context.dimension <= LARGEST_SHOWN)
-        return {
-            name: (len(own), [self._compact(equation.lhs()) == 0 for equation in own[::-1][:count]])
-            for name, own, count in zip(("geodesic", "potential"), self._conditions._equations(), counts)
+        counts, labels = (FIRST_FEW + 1, int(self._context.dimension <= LARGEST_SHOWN)), sheet.Labels()
+        return {"labels": labels} | {
+            name: (len(own), [self._compact(labels, equation.lhs()) for equation in own[::-1][:count]])
+            for name, own, count in zip(FORMS, self._conditions._equations(), counts)
         }
 
     @remembered
@@ -297,7 +300,7 @@ class Worksheet(Result):
         u, K, V, H = (context.new_names(stem, 0, context.dimension + 1)[0][:-1] for stem in ("lambda", "K", "V", "H"))
         steps: list[Callable[[], list[Line]]] = [
             lambda: sheet.forms_lines(self._forms(), [*source.coordinates, *source.momenta]),
-            lambda: sheet.equation_lines(self._equations(), context.dimension),
+            lambda: sheet.equation_lines(self._equations(), source.coordinates),
             lambda: sheet.solving_lines(self._solving()),
             lambda: sheet.space_lines(self.l_tensors()._own_lines(), self._torsion()),
             lambda: sheet.eigenvalue_lines(self._values(), self._eigenvalues(), self._spectrum(), u),
@@ -331,7 +334,7 @@ class Worksheet(Result):
         return {
             "worksheet": {
                 "complete": self.is_complete(),
-                "equations": known["equations"] and {name: own[0] for name, own in known["equations"].items()},
+                "equations": known["equations"] and {name: known["equations"][name][0] for name in FORMS},
                 "solving": known["solving"],
                 **(known["space"]._json() if known["space"] else {"l_tensors": None}),
                 "torsion": known["torsion"],

@@ -48,8 +48,9 @@ class LTensorQuestions(Topic):
         EXAMPLES::
 
             sage: from sage_lsep import catalog
-            sage: catalog.henon_heiles().worksheet().tensor().integrals()[1]  # long time
-            q1^4 + 4*q1^2*q2^2 + ...
+            sage: catalog.henon_heiles().worksheet().tensor().matrix()  # long time
+            [   3 2*q1]
+            [2*q1 4*q2]
         """
         conditions = self.conditions()
         if self._context.dimension == 1:

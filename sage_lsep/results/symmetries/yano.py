@@ -6,7 +6,7 @@ from ...certificates.tensors import check_principal_form, check_yano_forms
 from ...integrals.symmetries.conformal import as_polynomial
 from ...integrals.symmetries.spaces import TensorSpace
 from ...integrals.symmetries.yano import dual, generated_tensors, principal_form, yano_forms
-from ...printing.forms import form_lines
+from ...printing.forms import form_equation
 from ...printing.integrals import integral_lines
 from ...printing.report import Line, line
 from ...runtime.control import exclusive
@@ -148,12 +148,13 @@ class KillingYanoForms(SymmetrySpace):
             return [line(f"Whether there is a principal form is undecided: {known}.", indent=1)]
         if not known:
             return []
+        (name,) = context.new_names("h", count=1)
         origin = "a closed one" if self._conformal else "the Hodge dual of one of these"
         polynomials = [context.polynomial(as_polynomial(own, context.dimension)) for own in self._exact(known)]
         named = list(zip(context.new_names("K", count=len(known)), map(context.own_element, polynomials)))
         return [
             line(f"There is a principal form, {origin}, whose eigenvalues are independent:", indent=1),
-            *form_lines(context.new_names("h", count=1)[0], self._principal()[0], context.source.coordinates, 2),
+            line(form_equation(name, self._principal()[0], context.source.coordinates), indent=2),
             line("Besides the metric it generates these Killing tensors, contracted with the momenta:", indent=1),
             *integral_lines(context.system, context.source, named, indent=2),
         ]
@@ -165,7 +166,7 @@ class KillingYanoForms(SymmetrySpace):
             body += [line("Not closed:" if k == closed else "Closed:", indent=1)] * (
                 self._conformal and k in (0, closed)
             )
-            body += form_lines(name, form, context.source.coordinates, 2)
+            body.append(line(form_equation(name, form, context.source.coordinates), indent=2))
         title = f"{'Conformal ' * self._conformal}Killing-Yano forms of degree {self._rank}"
         return self._framed(title, body + self._principal_lines())
 
