@@ -5,7 +5,7 @@ from typing import Any
 
 from ..field.terms import Term
 from . import typeset
-from .formula import Relation, equation, is_negative, negated, product, quotient, symbol, total
+from .formula import Relation, equation, is_negative, negated, product, quotient, symbol, text, total
 from .lines import as_formula
 
 
@@ -15,10 +15,10 @@ class _Name(str):
     piece: typeset.Piece
 
 
-def typeset_as(text: str, code: str) -> Term:
-    """Return a symbol that prints as ``text`` and typesets as ``code``."""
-    name = _Name(text)
-    name.piece = typeset.Piece(code, 0.8 * len(text))
+def typeset_as(plain: str, code: str) -> Term:
+    """Return a symbol that prints as ``plain`` and typesets as ``code``."""
+    name = _Name(plain)
+    name.piece = typeset.Piece(code, 0.8 * len(plain))
     return symbol(name)
 
 
@@ -27,8 +27,9 @@ def _summand(coefficient: Term, names: Sequence[str]) -> Term:
         return negated(_summand(negated(coefficient), names))
     code = r" \wedge ".join(r"\mathrm{d}" + typeset.name(name).code for name in names)
     wedge = typeset_as("/\\".join(f"d{name}" for name in names), r"\," + code)
-    # In brackets, a divisor stays before the differentials.
-    return product([Term("add", (coefficient,)) if quotient(coefficient).below else coefficient, wedge])
+    if quotient(coefficient).below:  # as one factor, so that its divisor stays before the differentials
+        coefficient = typeset_as(f"({text(coefficient)})", typeset.whole(coefficient).code)
+    return product([coefficient, wedge])
 
 
 def form_equation(name: str, components: Mapping[tuple[int, ...], Any], names: Sequence[str]) -> Relation:
