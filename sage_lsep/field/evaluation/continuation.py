@@ -19,7 +19,7 @@ from .independence import closure
 from .points import Point, first_instance, terms_of
 
 ORDER, SHARE_OF_RADIUS = 40, 2**-5  # a step is good to about 200 bits, which small ranks need
-MOST_STEPS = 300  # more are needed only near a singularity
+MOST_STEPS = 120  # more are needed only near a singularity
 BALLS = ComplexBallField(512)
 MARGIN = QQ((1, 2**20))  # around the series, within which the remainder is bounded
 SERIES = PolynomialRing(BALLS, "t")
@@ -42,20 +42,25 @@ class _Flow:
 
     def reached(self, point: Point, args: Sequence[Element]) -> dict[int, Any]:
         """Return the values of the generators, by index, where the arguments are what ``args`` are at ``point``."""
-        for known, other, values in self._reached:
-            if known is point.values and other == args:
-                return values
-        values = self.followed(self._initial_values(point), [point(a - b) for a, b in zip(args, self.start)])
-        self._reached.append((point.values, args, values))
+        values = next((v for known, other, v in self._reached if known is point.values and other == args), None)
+        if values is None:
+            values, way = {}, [point(a - b) for a, b in zip(args, self.start)]
+            with suppress(ZeroDivisionError):  # a failure is costly too, and is kept
+                values = self.followed(self._initial_values(point), way)
+            self._reached.append((point.values, args, values))
+        if not values:
+            raise ZeroDivisionError
         return values
 
     def followed(self, values: dict[int, Any], way: Sequence[Any]) -> dict[int, Any]:
         """Return the values after the arguments have changed by ``way``."""
         way, rest = list(map(BALLS, way)), QQ(int(not all(w.is_zero() for w in way)))
-        for _ in range(MOST_STEPS):
+        time = rest
+        for left in range(MOST_STEPS, 0, -1):
             if not rest:
                 return values
-            values, rest = self.step(values, way, rest)
+            values, time = self.step(values, way, min(rest, 2 * time), rest / left)
+            rest -= time
         raise ZeroDivisionError
 
     def _initial_values(self, point: Point) -> dict[int, Any]:
@@ -78,20 +83,20 @@ class _Flow:
                 found[k] = SERIES([values[k], *(c / n for n, c in enumerate(slope.list()[:length], 1))])
         return found
 
-    def step(self, values: dict[int, Any], way: Sequence[Any], rest: Any) -> tuple[dict[int, Any], Any]:
-        """Go along ``way`` for at most the time ``rest``. Return the new values, and the time that is left."""
+    def step(self, values: dict[int, Any], way: Sequence[Any], most: Any, least: Any) -> tuple[dict[int, Any], Any]:
+        """Go along ``way`` for a time between ``least`` and ``most``. Return the new values, and that time."""
         series = self.series(values, way)
         growth = max(float(abs(s[k]).mid() ** (1 / k)) for s in series.values() for k in (ORDER - 1, ORDER))
         if not growth < math.inf:
             raise ZeroDivisionError
-        time = rest if growth * rest < SHARE_OF_RADIUS else QQ(SHARE_OF_RADIUS / growth)
+        time = most if growth * most < SHARE_OF_RADIUS else QQ(SHARE_OF_RADIUS / growth)
         series = {k: s.truncate(ORDER) for k, s in series.items()}
-        for _ in range(ORDER):
+        while time >= least:
             times, margin = BALLS(time).union(0), BALLS(-MARGIN).union(MARGIN)
             box = {k: s(times) + margin * int(any(self.gradients[k])) for k, s in series.items()}
             last = {k: s[ORDER] * time**ORDER for k, s in self.series(box, way).items()}
             if all(c.is_real() and abs(c) < MARGIN / 2 for c in last.values()):  # so the solution stays in the box
-                return {k: s(BALLS(time)) + last[k] for k, s in series.items()}, rest - time
+                return {k: s(BALLS(time)) + last[k] for k, s in series.items()}, time
             time /= 2
         raise ZeroDivisionError
 
