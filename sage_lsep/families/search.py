@@ -103,6 +103,7 @@ class Family(Generic[Kind]):
         self.gaps: list[str] = []  # why the list may be incomplete
         self._covered: list[Prime] = []  # the components that are cases throughout
         self._decided: dict[Prime, Decided[Kind]] = {}
+        self.is_costly = False  # whether the generic member is
         self._spare: float = PATIENCE
         self._support = field.support(self._contents(system))
         constants = [g for g in self._support if not g.relation and g.is_constant()]
@@ -139,7 +140,8 @@ class Family(Generic[Kind]):
         self._spare = math.inf if is_hurried else PATIENCE
         whole = Prime(self.ring, (), self.ring.ngens())
         generic = [case.member for case in self._decide(whole, decide)[0]]
-        is_early = is_hurried or any(member.is_costly for member in generic)
+        self.is_costly = any(member.is_costly for member in generic)
+        is_early = is_hurried or self.is_costly
         if is_early:
             self._try_easy_members(generic, decide)
         is_large = len(self.names) >= FEWEST_TO_SLICE and not (self.subcases or self.source.domain or self._covered)

@@ -43,7 +43,8 @@ def _is_mirror(source: Source, u: Term) -> bool:
     slopes = [derivative(u, q) for q, _ in held] if all(node.head != "abs" for node in u.walk()) else []
     if not slopes or any(slope.head != "number" for slope in slopes) or not any(slope.data for slope in slopes):
         return False
-    scale, images = -2 / sum((slope.data**2 for slope in slopes), Fraction(0)), {}
+    scale = -2 / sum((slope.data**2 for slope in slopes), Fraction(0))
+    images: dict[str, Term] = {}
     for names in ([q for q, _ in held], [p for _, p in held], [q + "'" for q, _ in held]):
         along = u if names[0] == held[0][0] else total(map(product, slopes, map(symbol, names)))
         images |= {x: total([symbol(x), product(number(scale * s.data), along)]) for x, s in zip(names, slopes)}

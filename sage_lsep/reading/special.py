@@ -169,7 +169,7 @@ def special_call(name: str, args: Sequence[Term], is_mathematica: bool = False) 
         is_clear = not meaning or is_mathematica or name not in ("gamma", "Gamma", "gammainc")
         return build(*args), "" if is_clear else f"{shown}(...) is read as {meaning}."
     if bessel := _SCIPY_BESSEL.fullmatch(plain):
-        letter, order = bessel[1] or bessel[2]
+        letter, order = list(bessel[1] or bessel[2])
         return _node(f"bessel_{letter.upper()}", number(int(order)), *args), ""
     if (head := _head(name)) is None:
         raise InputError(f"the function {shown} is not supported; for a product, add *")

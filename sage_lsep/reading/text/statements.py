@@ -11,7 +11,8 @@ from ...runtime.errors import InputError
 from ..functions import known_function
 from ..special import is_indexed, is_special
 from .arguments import likely_coordinates
-from .latex import LINKING_WORDS, latex_tokens
+from .latex import latex_tokens
+from .macros import LINKING_WORDS
 from .shorthand import Juxtaposition, is_differential, is_variable, with_derivatives, with_differentials, with_quotient
 from .syntax import Inequality, parse_inequalities, translate
 from .tokens import OPENERS, Token, after, check_length, error_at, is_greek, kinds_at, outermost, tokens

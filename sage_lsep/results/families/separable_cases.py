@@ -36,7 +36,8 @@ class SeparableCase(ParameterCase):
 
     def web_names(self) -> list[str]:
         r"""
-        Return the names of the webs of the generic member.
+        Return the names of the webs of the generic member; in a family of curved spaces with ignorable coordinates,
+        of those that the verdict found.
 
         EXAMPLES::
 
@@ -112,7 +113,8 @@ class SeparableCases(ParameterCases):
         cls, context: Context, names: list[str], subcases: bool, orthogonal: bool, energy: Term | None, timeout: Any
     ) -> "SeparableCases":
         def describe(case: Case[SeparableMember], survey: bool) -> SeparableCase:
-            member = case.member
+            # The flat member of a family of spacetimes has hundreds of webs, which nobody asked for.
+            member, survey = case.member, survey and not family.is_costly
             summary = {
                 "webs": sorted({web.name for web in member.general.webs(survey)}),
                 "dimension": member.size,
