@@ -56,13 +56,6 @@ class Space:
         return self._riemann[a, b, c, d]
 
     @cached_property
-    def ricci(self) -> Matrix:
-        """The Ricci tensor with lower indices."""
-        return [
-            [self.field.sum(self.riemann(a, b, a, d) for a in self.indices) for d in self.indices] for b in self.indices
-        ]
-
-    @cached_property
     def likely_curvature(self) -> Element | None:
         """The constant sectional curvature that a few components suggest. ``None`` proves that there is none."""
         if self.is_cartesian or self.dimension == 1:
