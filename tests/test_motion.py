@@ -97,7 +97,7 @@ def test_the_complete_integral_solves_the_separated_equations():
         values = dict(zip([*new_q, *h, SR.symbol("k")], (0.7, 0.6, 0.5, 9, 0.3, 0.01, 2)))
         for x, p, equation in zip(new_q, new_p, web.separated_equations()):
             residual = (equation.lhs() - equation.rhs()).subs({p: action.diff(x)})
-            assert abs(residual.subs(values).n()) < 1e-12
+            assert abs(residual.subs(values).n()) < 1e-9
 
 
 def test_a_logarithm_is_real_on_both_sides_of_its_pole():

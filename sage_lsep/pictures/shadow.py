@@ -14,6 +14,6 @@ def draw_shadow(alpha: Sequence[float], beta: Sequence[float], values: Mapping[s
     """Return the dark region, with a mark where the line of sight to the centre would be."""
     points, size = list(zip(alpha, beta)), MARGIN * max(map(abs, (*alpha, *beta)))
     picture = polygon(points, color="#202030") + line(points, color="darkorange", thickness=2)
-    picture += point((0, 0), color="white", marker="+", size=60, zorder=5)
+    picture += point((0, 0), color="white", size=20, zorder=5)
     titles = [f"Shadow at an inclination of {degrees:.4g}°", listing(values)]
     return finish(picture, (-size, size, -size, size), ["α", "β"], titles, [], True)

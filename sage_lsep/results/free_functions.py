@@ -117,7 +117,7 @@ class SeparationConditions(Result):
         if any(as_formula(e.lhs()).head != "function" for e in solution):
             raise UndecidedError("a certificate needs a general solution that gives the functions explicitly")
         script = certify.new_script("the functions for which a chart separates", self._context, None)
-        scope, pattern = mechanics._on_level(script, self._energy)
+        scope, pattern = mechanics.level_claim(script, self._energy)
         script.helper(LEVI_CIVITA)
         script.define("conditions", self._sides)
         script.define("solution", solution)
@@ -138,6 +138,9 @@ class SeparationConditions(Result):
         return any(side.is_numeric() for side in self._sides)
 
     def _lines(self) -> list[Line]:
+        return [*self._context.reading(), *self._answer()]
+
+    def _answer(self) -> list[Line]:
         source = self._context.source
         level = "" if self._energy is None else f" at {hamiltonian_name(source)} = {self._energy}"
         subject = f"the Hamilton-Jacobi equation{level} separates in the typed coordinates and gauge"

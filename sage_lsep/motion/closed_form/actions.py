@@ -61,6 +61,7 @@ class Actions(NamedTuple):
     fixed: list[str]  # parameters that had to take their values
     sums: list[Any]  # the actions, in the symbols of the cycles
     cycles: list[Cycle]
+    picked: dict[str, float]  # the point that was asked for, which may be special
 
     def written_out(self) -> list[Any]:
         """Return the formulas in the constants and parameters alone."""
@@ -192,6 +193,7 @@ def _attempt(
         list(map(str, fixed)),
         sums,
         list(records.values()),
+        {},
     )
 
 
@@ -237,7 +239,7 @@ def find_actions(web: Separated, gauge: Any, given: Mapping[str, Term], numbers:
             continue
         else:
             if _holds_at(found, balls, wanted):
-                return found
+                return found._replace(picked=point)
     raise failure
 
 
@@ -254,15 +256,15 @@ def _holds_at(found: Actions, balls: Mapping[str, Any], wanted: Sequence[float])
     return all(abs(a - b) <= 1e-4 * size for a, b in zip(found.numbers, wanted))
 
 
-def _solved_for(equation: Element, h: Element, values: Mapping[str, Any]) -> Substitution | None:
-    """Solve an equation of degree one or two in ``h``, or in the one square root that holds it."""
+def _solved_for(equation: Element, h: Element, values: Mapping[str, Any]) -> tuple[Substitution, Any] | None:
+    """Solve an equation of degree one or two in ``h``, or in the one square root that holds it. Also write ``h``."""
     held = [g for g in equation.support() if g.depends_on(h) and not g.is_symbol]
     unknown, rule = h, None
     if held:
         line = held[0].args[0] if len(held) == 1 and held[0].is_radical and len(held[0].relation) == 2 else None
         if line is None or line.diff(h).depends_on(h):
             return None
-        unknown = h.field.fresh_symbol("root", varying=True)
+        unknown = h.field.fresh_symbol("root_", varying=True)
         image = h + (unknown**2 - line) / line.diff(h)
         rule = Substitution([(h, image)]).knowing(held[0], unknown * (held[0].scale or 1))
         equation = rule(equation)
@@ -276,9 +278,15 @@ def _solved_for(equation: Element, h: Element, values: Mapping[str, Any]) -> Sub
         root = min(centre + half, centre - half, key=lambda x: abs(value(to_expression(x), values) - wanted).mid())
     else:
         return None
+    written = _shortest(to_expression(root), *([1 / to_expression(1 / root)] if root else []))
     if rule is None:
-        return Substitution([(h, root)])
-    return Substitution([(h, Substitution([(unknown, root)])(rule(h)))]).knowing(held[0], root * (held[0].scale or 1))
+        return Substitution([(h, root)]), written
+    whole = Substitution([(h, Substitution([(unknown, root)])(rule(h)))]).knowing(held[0], root * (held[0].scale or 1))
+    return whole, to_expression(rule(h)).subs({to_expression(unknown): written})
+
+
+def _shortest(*formulas: Any) -> Any:
+    return min(formulas, key=lambda f: len(str(f)))
 
 
 def find_hamiltonian(web: Separated, found: Actions, symbols: Sequence[Any]) -> Any:
@@ -305,13 +313,12 @@ def find_hamiltonian(web: Separated, found: Actions, symbols: Sequence[Any]) -> 
     while left:
         pairs = [(f, h) for f in equations for h in left if f.depends_on(h)]
         pairs.sort(key=lambda pair: (sum(map(pair[0].depends_on, left)), pair[1] == energy, pair[0].size()))
-        step = next(((f, h, rule) for f, h in pairs if (rule := _solved_for(f, h, values))), None)
+        step = next(((f, h, *rule) for f, h in pairs if (rule := _solved_for(f, h, values))), None)
         if step is None:
             raise refusal
         equations, left = [step[2](f) for f in equations if f is not step[0]], [h for h in left if h is not step[1]]
-        energy = step[2](energy)
-    formula = to_expression(energy)
-    formula = min(formula, 1 / to_expression(1 / energy) if energy else formula, key=lambda f: len(str(f)))
+        is_last, energy = energy == step[1], step[2](energy)
+    formula = _shortest(to_expression(energy), *[step[3]] * is_last)
     if not (value(formula, values) - values[str(web.constants[0])]).contains_zero():
         raise refusal
     return formula

@@ -59,7 +59,7 @@ class Conic:
         slopes = [f.diff(u) * y + f * y.diff(u) / 2 for f in terms] + [
             field.one if c is None else 1 / (u - c) for c in kinds
         ]
-        weights = coordinates_in([target], [[f] for f in slopes], u.mask)
+        weights = coordinates_in([target], [[f] for f in slopes], u.support())
         if weights is None:
             return None
         return Primitive(field.dot(weights, terms), [(k, c) for k, c in zip(weights[len(terms) :], kinds) if k])

@@ -39,7 +39,7 @@ def quadrature(integrand: Any, variable: Any) -> Any:
             found = antiderivative_by_ansatz(element, x)
             if found is not None and found.diff(x) == element:
                 # A new logarithm would be real on one side of its zero only. That of the square has the same slope.
-                logs = [g for g in found.generators() if g.head == "log" and g not in element.generators()]
+                logs = [g for g in found.generators() if g.kind.is_logarithm and g not in element.generators()]
                 if all(len(parts := found.coefficients(g)) == 2 and parts[1].is_constant() for g in logs):
                     inner = [to_expression(g.args[0]) for g in logs]
                     return to_expression(found).subs({library.log(f): library.log(f**2) / 2 for f in inner})

@@ -237,6 +237,10 @@ class _Solver:
         ends = {"exp": [(ZERO, ONE), INFINITY], "tan": [], "tanh": [(ONE, ONE), (-ONE, ONE)]}.get(
             shape.head, [INFINITY]
         )
+        square = axis.equation.square()
+        is_even = (square.subs({axis.symbol: -axis.symbol}) - square).is_trivial_zero()
+        if path.is_own and _is_root(from_sage(self.web.coordinates[i])) and not is_even:
+            ends = [*ends, (ZERO, ONE)]  # a distance ends at the centre, where such a potential has a cusp
         self._note_walls(i, list(map(path.curve.z_of, ends)))
         change = [] if path.is_own else [(axis.letter, to_expression(reduction.function))]
         roots = [(x, None if "ordered_root" in str(f) else f) for x, f in list(names.definitions.items())[before:]]
@@ -340,6 +344,10 @@ def _check(formulas: Formulas, web: Separated, given: Mapping[str, Any], constan
 
 def find_solution(web: Separated, inverse: Sequence[Any], given: Mapping[str, Term]) -> Formulas:
     """Return the orbit through a point. ``inverse`` has the old coordinates in terms of the new."""
+    for node in from_sage(web.hamiltonian).walk():
+        is_kink = node.head in ("abs", "sgn") or (_is_root(node) and node.args[0].head == "pow")
+        if is_kink and set(node.symbols()) & set(map(str, web.old_coordinates)):
+            raise UndecidedError(f"no one formula holds on both sides of the kink of {node}; {ELSEWHERE}")
     solver = _Solver(web, given)
     formulas = solver.solve()
     coordinates = [solver._old_coordinate(x, f) for x, f in zip(web.old_coordinates, inverse)]

@@ -76,7 +76,7 @@ class ActionFormulas(Result):
 
             sage: from sage_lsep import NaturalHamiltonian
             sage: NaturalHamiltonian("p^2/2 - cos(q)").separate().web().action_formulas().definitions()
-            [m == 1/2*h0 + 1/2]
+            [m_Q1 == 1/2*h0 + 1/2]
         """
         return [name == formula for name, formula in self._actions.definitions.items()]
 
@@ -127,12 +127,12 @@ class ActionFormulas(Result):
         actions, names = self._actions, self._context.new_symbols("J")
         lines = [line("Actions"), *(line(stated(J, f), indent=1) for J, f in zip(names, actions.formulas))]
         lines += where([stated(*pair) for pair in actions.definitions.items()], 1)
-        point = listed(equation(name, decimal(float(f"{x:.3g}"))) for name, x in actions.point.items())
-        lines.append(line("They hold for the orbits of the same kind as that near ", *point, ".", indent=1))
+        point = listed(equation(name, decimal(float(f"{x:.4g}"))) for name, x in actions.picked.items())
+        lines.append(line("They hold for the orbits of the same kind as that through ", *point, ".", indent=1))
         return lines + [line(f"They hold for the given value of {name} only.", indent=1) for name in actions.fixed]
 
     def _json(self) -> dict[str, Any]:
-        return {"action_formulas": list(self), "near": self._actions.point}
+        return {"action_formulas": list(self), "orbit": self._actions.picked}
 
     def _state(self) -> list[Any]:
         return [self._web, self._actions]

@@ -49,6 +49,7 @@ class CircularOrbits(Result):
 
         sage: from sage_lsep import catalog
         sage: catalog.schwarzschild().circular_orbits("r")
+        H = ...
         Circular orbits in the plane theta = pi/2, for unit mass and per unit of t:
         ...
         Light rings, if outside any horizon: r = 3*M
@@ -251,6 +252,9 @@ class CircularOrbits(Result):
         return [line(f"{title}: ", *found, "" if is_complete else " (by a scan, which may miss a close pair)")]
 
     def _lines(self) -> list[Line]:
+        return [*self._context.reading(), *self._answer()]
+
+    def _answer(self) -> list[Line]:
         orbits, source, taken = self._orbits, self._context.source, used_names(self._context.source)
         stems = ["sigma", "Omega", "E", "L", "kappa", *(f"nu{k + 1 if k else ''}" for k in range(len(self._plane)))]
         sigma, omega, energy, momentum, *others = (sage_symbol(fresh_names([[x], [x + "_c"]], taken)[0]) for x in stems)

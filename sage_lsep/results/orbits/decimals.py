@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from ...field.terms import Term
-from ...printing.formula import Relation, equation, rewritten, symbol, total
+from ...field.terms import Term, number
+from ...printing.formula import Relation, equation, is_negative, negated, product, rewritten, symbol, total
 from ...printing.lines import as_formula
 
 SHOWN_DIGITS = 12
@@ -33,4 +33,8 @@ def _numbers_first(term: Term) -> Term:
     if term.head == "mul" and any(arg.head == "decimal" for arg in args):
         numbers = [arg for arg in args if arg.head in ("number", "decimal")]
         args = [decimal(math.prod(arg.data for arg in numbers)), *(arg for arg in args if arg not in numbers)]
+    if term.head == "mul" and is_negative(term):  # a difference takes the sign
+        k = next((k for k, arg in enumerate(args) if arg.head == "add" and any(map(is_negative, arg.args))), None)
+        if k is not None and all(arg.head != "decimal" for arg in args):
+            return product([number(-1), *args[:k], negated(args[k]), *args[k + 1 :]])
     return term._replace(args=tuple(args))

@@ -62,8 +62,13 @@ class Solution(Result):
 
         sage: from sage_lsep import NaturalHamiltonian
         sage: NaturalHamiltonian("p^2/2 - cos(q)").separate().web().solution({"q": 0, "p": 1})
-        The orbit in the time s = t.
-        ...
+        The orbit in the time s.
+          E = -0.5
+          (dq/ds)^2 = 2*E + 2*cos(q)
+            with u_q = cos(q)
+            roots and constants: u1 = -E = 0.5, m_q = 1/2 - u1/2 = 0.25
+            w_q = s
+            q = 2*arcsin(sqrt(1/2 - u1/2)*jacobi_sn(w_q, m_q))
     """
 
     def __init__(
@@ -146,7 +151,7 @@ class Solution(Result):
 
     def interval(self) -> tuple[float, float]:
         r"""
-        Return the range of `s` in which the formulas hold. It ends where the orbit reaches infinity or a horizon.
+        Return the range of `s` in which the formulas hold. It ends at infinity, a horizon or a cusp.
 
         EXAMPLES::
 

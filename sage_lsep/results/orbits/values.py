@@ -16,7 +16,7 @@ def read_values(context: Context, given: Any, needed: Sequence[str], allowed: Se
     given = {} if given is None else given
     for name, number in given.items() if isinstance(given, Mapping) else ():
         if (
-            hasattr(number, "unit")
+            hasattr(number, "to_value")
             or hasattr(number, "mask")
             or isinstance(number, list | tuple)
             or getattr(number, "ndim", 0)
@@ -41,7 +41,7 @@ def read_values(context: Context, given: Any, needed: Sequence[str], allowed: Se
 def read_angle(given: Any) -> float:
     """Return an inclination in radians."""
     try:
-        angle = float(given.to("rad").value if hasattr(given, "unit") else to_sage(read_expression(given, ())))
+        angle = float(given.to_value("rad") if hasattr(given, "to_value") else to_sage(read_expression(given, ())))
     except (TypeError, ValueError):
         angle = math.nan
     if not 0 <= angle <= math.pi:
