@@ -34,5 +34,5 @@ A larger core leaves no horizon::
     sage: web.shadow({"a": 0.7, "g": 1}, pi/2)  # long time
     Traceback (most recent call last):
     ...
-    sage_lsep.runtime.errors.InputError: there is no horizon at these values, so no light is captured and no curve closes
+    InputError: there is no horizon at these values, so no light is captured and no curve closes
 """

@@ -317,8 +317,8 @@ def find_hamiltonian(web: Separated, found: Actions, symbols: Sequence[Any]) -> 
         if step is None:
             raise refusal
         equations, left = [step[2](f) for f in equations if f is not step[0]], [h for h in left if h is not step[1]]
-        is_last, energy = energy == step[1], step[2](energy)
-    formula = _shortest(to_expression(energy), *[step[3]] * is_last)
+        is_last, last, energy = energy == step[1], step[3], step[2](energy)
+    formula = _shortest(to_expression(energy), *[last] * is_last)
     if not (value(formula, values) - values[str(web.constants[0])]).contains_zero():
         raise refusal
     return formula

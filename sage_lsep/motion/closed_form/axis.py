@@ -56,7 +56,8 @@ class Axis:
         if equation.is_linear():  # a null coordinate never turns, like one whose P^2 is 1
             given = [SR.one(), *given[count + 1 :], *[SR.zero()] * count]
         options: list[tuple[Reduction, list[Any]]] = []
-        for self.special in ({}, special):
+        zeros = {x: f for x, f in special.items() if SR(f).is_trivial_zero()}  # a radial orbit then passes the centre
+        for self.special in (zeros, special):
             try:
                 square, *weights = read_functions(self.symbol, [f.subs(self.special) for f in given], facts)
             except InputError as error:
@@ -149,7 +150,7 @@ class Path:
 
     def root(self, function: Element) -> Any:
         """Return a root of ``|function(u)|`` that changes sign where that is zero, or ``None`` if it never is."""
-        rational, names, signed = self._in_z(function), self.axis.names, []
+        rational, names, signed = self._in_z(function), self.axis.names, list[Any]()
         numerator = rational.numerator
         for end, root in self.curve.standard.ends.items():
             while not (step := divided(numerator, Number(end)))[1]:

@@ -63,7 +63,7 @@ class Rational(NamedTuple):
 
     def composed(self, top: Polynomial, bottom: Polynomial) -> Rational:
         """Return the function of ``top/bottom``, a quotient of linear polynomials, in lowest terms."""
-        own, numerator = trimmed(self.numerator), []
+        own, numerator = trimmed(self.numerator), list[Number]()
         for k, c in enumerate(reversed(own)):
             numerator = plus(times(numerator, top), times([c], power(bottom, k)))
         excess = sum(order for _, order in self.poles) - len(own) + 1

@@ -63,7 +63,7 @@ class Start:
         self.point = {**given, **{x: BALLS((given[x] + middle[x] * STEP).real().add_error(error)) for x in first}}
         self.positions = [value(f, self.point) for f in web.coordinates]
         rates = self._rates(self.point)
-        self.velocities = [sum(value(f.diff(x), self.point) * rates[str(x)] for x in q) for f in web.coordinates]
+        self.velocities = [BALLS(sum(value(f.diff(x), self.point) * rates[str(x)] for x in q)) for f in web.coordinates]
 
     def _rates(self, point: Mapping[str, Any]) -> dict[str, Any]:
         return {x: value(rate, point) for x, rate in self._flow.items()}

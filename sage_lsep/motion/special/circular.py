@@ -176,7 +176,7 @@ class Circular:
         (found, is_complete), (low, high), kept = (
             candidates([self.both_senses(vanishing).numerator()]),
             self._outside(),
-            [],
+            list[Zero](),
         )
         gaps = [difference(a, b).replace_symbols(self.plane.plane) for a, b, _ in self.plane.source.domain]
         gaps = [gap for gap in gaps if gap.symbols() == [self.plane.radius]]

@@ -19,7 +19,7 @@ def read_values(context: Context, given: Any, needed: Sequence[str], allowed: Se
             hasattr(number, "to_value")
             or hasattr(number, "mask")
             or isinstance(number, list | tuple)
-            or getattr(number, "ndim", 0)
+            or getattr(number, "ndim", 0) > 0
         ):
             raise InputError(f"the value of {name} must be one plain number, since the answer is a formula")
     values = context.values(given, allowed)
