@@ -162,9 +162,16 @@ def test_fractions_are_not_called_decimals():
     assert "decimals" not in NaturalHamiltonian("p_x^2 + p_y^2 + 3/10*x^2*y + (1/5)*y^3").separate().reason()
 
 
-def test_the_angle_on_a_paraboloid_runs_anticlockwise():
-    web = NaturalHamiltonian("ds^2 = dx^2 + dy^2 + (2*x*dx + 2*y*dy)^2").separate().web()
-    assert str(web.coordinates()[1]) == "arctan2(y, x)"
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ds^2 = dx^2 + dy^2 + (2*x*dx + 2*y*dy)^2",
+        "p_x^2 + p_y^2 + ((x - 1)^2 + y^2)^2",
+        "p_x^2 + p_y^2 + ((x + 1)^2 + (y - 2)^2)^2",
+    ],
+)
+def test_an_angle_runs_anticlockwise(text):
+    assert str(NaturalHamiltonian(text).separate().web().named().separated_equations()[1]) == "p_phi == L_z"
 
 
 def test_a_time_limit_is_blamed_only_if_it_passed():

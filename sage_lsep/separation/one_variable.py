@@ -29,23 +29,24 @@ def _monomial(column: Column, values: Sequence[Any]) -> Any:
     return values[0] ** column[0] * values[1] ** column[1] * values[2] ** column[2]
 
 
-def as_angle(function: Element, coordinates: Vector) -> Element:
-    """Return the function, up to a constant, with ``arctan2(y, x)`` for ``arctan(y/x)``: that goes all the way round.
+def sense_of_turning(y: Element, x: Element, coordinates: Vector) -> int:
+    """Return 1 if ``arctan2(y, x)`` runs from x to y, y to z or z to x, else -1; 0 unless it holds two coordinates."""
+    held = [q for q in coordinates if x.depends_on(q) or y.depends_on(q)]
+    if len(held) != 2:
+        return 0
+    first, second = held[::-1] if len(coordinates) == 3 and held == coordinates[::2] else held
+    return base_point(x.field).sign(x.diff(first) * y.diff(second) - x.diff(second) * y.diff(first))
 
-    Seen in two of the coordinates, the angle runs anticlockwise, from x to y, from y to z, or from z to x.
-    """
+
+def as_angle(function: Element, coordinates: Vector) -> Element:
+    """Return the function, up to a constant, with an anticlockwise ``arctan2(y, x)`` for ``arctan(y/x)``."""
     for g in function.generators():
         if isinstance(g.kind, Arctangent) and not g.args[0].denominator().is_constant():
             parts = function.coefficients(g)
             if len(parts) == 2 and parts[1].is_constant() and g not in function.denominator().support():
                 weight, y, x = parts[1], g.args[0].numerator(), g.args[0].denominator()
-                held = [q for q in coordinates if g.depends_on(q)]
-                turn = x.diff(held[0]) * y.diff(held[1]) - x.diff(held[1]) * y.diff(held[0]) if len(held) == 2 else None
-                if turn is None or not turn.is_constant():
-                    turn = weight
-                elif len(coordinates) == 3 and held == coordinates[::2]:
-                    turn = -turn
-                if base_point(function.field).sign(turn) < 0:  # the complementary angle differs by a constant
+                sense = sense_of_turning(y, x, coordinates) or base_point(function.field).sign(weight)
+                if sense < 0:  # the complementary angle differs by a constant
                     weight, x, y = -weight, y, x
                 return parts[0] + weight * transcendental.angle("arctan2", [y, x])
     return function

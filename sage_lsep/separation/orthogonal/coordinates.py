@@ -13,7 +13,7 @@ from ...field.polynomials import is_implicit
 from ...integrals.l_tensors.model import Model
 from ..constant_curvature.names import geometry
 from ..constant_curvature.pencil import Pencil, kind
-from ..one_variable import as_angle
+from ..one_variable import as_angle, sense_of_turning
 from .factor import Factor
 from .level_sets import with_same_level_sets
 from .splitting import Splitting
@@ -102,7 +102,11 @@ def _on_conic(model: Model, radius: Element) -> Element:
     common = model.field.polynomial(common_denominator(sides, model.field))
     sides = _from_tangent(*(entry * (common * sign(common) or 1) for entry in sides))
     factor = positive_here(primitive_factor(sides))
-    return transcendental.angle("arctan2", [entry * factor for entry in sides])
+    y, x = (entry * factor for entry in sides)
+    if sense_of_turning(y, x, model.coordinates) < 0:  # the side that falls with its first coordinate is turned
+        is_falling = base_point(model.field).sign(next(filter(None, gradient(y, model.coordinates)), y)) < 0
+        y, x = (-y, x) if is_falling else (y, -x)
+    return transcendental.angle("arctan2", [y, x])
 
 
 def _from_tangent(opposite: Element, adjacent: Element) -> Vector:
