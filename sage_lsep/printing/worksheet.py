@@ -138,7 +138,8 @@ def eigenvalue_lines(
     n, distinct, constant = len(eigenvalues), spectrum["distinct"], spectrum["constant"]
     faults = [f"{'all' if constant == n else constant} {'is' if constant == 1 else 'are'} constant"] * bool(constant)
     faults += [f"only {distinct} of the {n} differ"] * (distinct < n) + ["some are not real"] * (not spectrum["real"])
-    verdict = f"They are not coordinates: {', and '.join(faults)}." if faults else "They are separation coordinates."
+    good = "They are separation coordinates, where they are real and differ."
+    verdict = f"They are not coordinates: {', and '.join(faults)}." if faults else good
     values = listed(constant == weight for constant, weight in member.items())
     return [said("From here on L is the member with ", *values, "."), *named(name, eigenvalues), said(verdict)]
 
