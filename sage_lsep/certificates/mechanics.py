@@ -54,9 +54,6 @@ def level_claim(script: Script, energy: Term | None) -> tuple[str, str]:
     return " where H is the energy", "on_level({0}, {1} - energy, {2})"
 
 
-_on_level = level_claim
-
-
 def check_conserved(script: Script, integrals: Sequence[Expression], energy: Term | None = None) -> None:
     """Add the claim that ``integrals`` commute with H, everywhere or on the level ``energy``."""
     scope, pattern = level_claim(script, energy)
