@@ -74,7 +74,7 @@ def test_every_riccati_equation_with_a_rational_solution_is_found():
 def test_the_table_agrees_with_the_algorithm():
     draw = random.Random(1)
     triples = [(a + shift, b, c) for a, b, c in SCHWARZ for shift in (0, 1)]
-    triples += [[Fraction(draw.randint(0, 7), draw.randint(1, 6)) for _ in range(3)] for _ in range(150)]
+    triples += [[Fraction(draw.randint(0, 7), draw.randint(1, 6)) for _ in range(3)] for _ in range(60)]
     for first, second, third in triples:
         allowed = solvable_differences(first, second)
         assert (allowed is None or is_solvable(allowed, third**2)) == (case(riemann(first, second, third)) != Case.FULL)

@@ -124,6 +124,25 @@ def test_a_solution_must_lie_where_the_hamiltonian_is_holomorphic():
     assert "(1, 0)" not in answer.reason()
 
 
+@pytest.mark.parametrize("zero", ["arctan(tan(y/x)) - y/x + pi", "arcsin(sin(y/x)) + y/x - pi"])
+def test_a_principal_value_outside_the_domain_proves_nothing(zero):
+    assert not is_refuted(NaturalHamiltonian(f"{PLANE}x^4 + y^4 + x^2*y^2*({zero})", domain="x > 0, 2*x < y < 4*x"))
+
+
+def test_a_member_at_which_a_root_splits_stays_open():
+    family = NaturalHamiltonian(PLANE + "x^4 + y^4 + 5*(x + sqrt(x^2 + b*y^2))*x*y^2/2", domain="x < 0")
+    assert 0 in open_values(family.integrability(1))
+
+
+def test_open_values_are_numbers():
+    assert open_values(system(PLANE + "b*exp(x) + y^2*exp(x) + y^4").integrability(1)) >= {0}
+
+
+def test_no_root_branches_along_the_solution_of_a_homogeneous_part():
+    H = NaturalHamiltonian(SPACE + "x^4 + y^4 + z^4 + 3*x^2*y^2 + sqrt(y) + x*z", domain="y > 0")
+    assert "(0, 1, 0)" in H.integrability(1).reason()
+
+
 def test_an_undecided_answer_says_what_was_tried():
     reason = system(PLANE + "f(x)*y^2").integrability(2).reason()
     assert "Up to degree 2" in reason and "arbitrary function" in reason

@@ -39,11 +39,9 @@ def is_solvable(*differences):
     return False
 '''
 DARBOUX = """
-    K, q, p = in_chart(), new_coordinates, new_momenta
     G, rest = matrix(SR, [[K.diff(x, y) for y in p] for x in p]), {x: 0 for x in p}
     flat = [g.diff(x) for g in G.list() for x in q] + [K.diff(x).subs(rest) for x in p]
     vanish("the metric is constant, and no term is linear in the momenta", flat)
-    vanish("the potential is the stated one", [K.subs(rest) - potential])
     slopes = vector(SR, components(manifold_with("Q", q).scalar_field(part).differential()))
     vanish("its part is homogeneous of the stated degree", [vector(q) * slopes - degree * part])
     force, at = G * slopes, dict(zip(q, darboux_point))
@@ -62,8 +60,7 @@ TABLE = """
     print("proved: the eigenvalue is outside the table")
 """
 PLANE = """
-    K, q, p = in_chart(), new_coordinates, new_momenta
-    M, n = manifold_with("T*Q", q + p), len(q)
+    M = manifold_with("T*Q", q + p)
     slopes, conjugate_of = dict(zip(q + p, components(M.scalar_field(K).differential()))), dict(zip(q, p))
     z, p_z, y, p_y = running, conjugate_of[running], normal, conjugate_of[normal]
     across = [x for fixed in rests for x in (fixed, conjugate_of[fixed])]
@@ -100,7 +97,6 @@ PLANE = """
 
 
 def _check_darboux(script: Script, proof: DarbouxProof) -> None:
-    script.define("potential", proof.whole)
     script.define("part", proof.potential, f"The {proof.part} potential, or homogeneous part of it.")
     script.define("degree", proof.degree)
     script.define("darboux_point", proof.point)
@@ -109,7 +105,9 @@ def _check_darboux(script: Script, proof: DarbouxProof) -> None:
     script.define("eigenvalue", proof.unknown)
     script.define("factor", proof.factor)
     script.check(DARBOUX)
-    if proof.part != "whole":
+    if proof.part == "whole":
+        script.check('vanish("it is the potential, up to a constant", [(K.subs(rest) - part).diff(x) for x in q])')
+    else:
         script.leaves_out(f"the part is the {proof.part} one of the potential, which can be read off")
     if proof.factor.degree(proof.unknown) == 1 and (proof.unknown - proof.factor).is_numeric():
         script.define("schwarz", [tuple(SR(str(x)) for x in row) for row in SCHWARZ], "Schwarz's list.")
@@ -147,6 +145,11 @@ def check_obstruction(script: Script, obstruction: Obstruction) -> None:
     script.define("new_coordinates", obstruction.coordinates)
     script.define("new_momenta", obstruction.momenta)
     script.define("old_coordinates", dict(obstruction.formulas))
+    script.define("new_hamiltonian", obstruction.hamiltonian)
+    script.check("""
+        K, q, p = new_hamiltonian, new_coordinates, new_momenta
+        vanish("the Hamiltonian of the proof is H", [in_chart() - K])
+    """)
     if isinstance(obstruction.proof, DarbouxProof):
         _check_darboux(script, obstruction.proof)
     else:

@@ -76,7 +76,7 @@ class DarbouxTest:
 
     def _proofs_at(self, direction: Direction) -> Iterator[tuple[DarbouxProof, OpenValues | None]]:
         (point, polynomial), q, s = direction, self.q, self.s
-        at_point = Restriction(list(zip(q, point)), functions_of([self.part.potential]), q)
+        at_point = Restriction(list(zip(q, point)), functions_of(pieces(self.chart.system)), q)
 
         def reduced(f: Element) -> Element:
             return f if polynomial is None else modulo(f, polynomial, s)
@@ -96,7 +96,6 @@ class DarbouxTest:
             root = None if polynomial is None else (to_expression(s), to_expression(polynomial))
             proof = DarbouxProof(
                 self.part.which,
-                sum(map(to_expression, self.chart.system.potential)),
                 to_expression(self.part.potential),
                 SR(self.part.degree),
                 [to_expression(x) for x in point],

@@ -14,7 +14,7 @@ from ..field.linear import Vector
 from ..geometry.space import System
 from ..runtime.control import checkpoint
 from ..runtime.errors import UndecidedError
-from .restriction import Restriction, coefficients, functions_of, generators_of, pieces
+from .restriction import Restriction, coefficients, functions_of, generators_of, pieces, terms_of
 
 # With more coordinates than this, or more ignorable ones, only the simplest of their values are combined.
 MOST_COMBINED = 3
@@ -40,13 +40,11 @@ class Line:
         self.field, q, p = system.space.field, system.space.coordinates, system.momenta
         pairs = [pair for k, value in fixed.items() for pair in ((q[k], value), (p[k], self.field.zero))]
         self._restricted = Restriction(pairs, functions_of(pieces(system)), q)
-        rows = system.space.cometric
-        self._terms = [g * p[i] * p[j] / 2 for i, row in enumerate(rows) for j, g in enumerate(row) if g]
-        self._terms += [*(a * x for a, x in zip(system.drift, p)), *system.potential]
+        self._terms = terms_of(system)
         self._forces = [self._derivative(x) for k in fixed for x in (q[k], p[k])]
 
     def _derivative(self, *variables: Element) -> Element:
-        """A derivative of H, on the line. Each term of H is taken by itself, since their sum can be far larger."""
+        """A derivative of H, on the line."""
         terms = self._terms
         for x in variables:
             terms = [term.diff(x) for term in terms]

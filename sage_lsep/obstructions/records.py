@@ -17,7 +17,6 @@ class DarbouxProof(NamedTuple):
     """The gradient of a homogeneous ``potential`` at ``point`` is ``multiplier`` times the point."""
 
     part: str  # "whole", or the "highest" or "lowest" homogeneous part
-    whole: Expression
     potential: Expression
     degree: Expression
     point: list[Expression]
@@ -53,6 +52,7 @@ class Obstruction(NamedTuple):
     """A proof, the chart in which it is made, and the class of integrals that it excludes."""
 
     proof: DarbouxProof | PlaneProof
+    hamiltonian: Expression
     coordinates: list[Expression]
     momenta: list[Expression]
     formulas: list[tuple[Expression, Expression]]  # the user's coordinates, unless they are these

@@ -17,6 +17,13 @@ def pieces(system: System) -> Vector:
     return [f for f in (*flatten(system.space.cometric), *system.drift, *system.potential) if f]
 
 
+def terms_of(system: System) -> Vector:
+    """Return functions on the phase space that add up to the Hamiltonian. Their sum can be far larger."""
+    p, rows = system.momenta, system.space.cometric
+    kinetic = [g * p[i] * p[j] / 2 for i, row in enumerate(rows) for j, g in enumerate(row) if g]
+    return [*kinetic, *(a * x for a, x in zip(system.drift, p)), *system.potential]
+
+
 def generators_of(elements: Sequence[Element]) -> list[Generator]:
     """Return the generators that are no symbols, inner ones too, oldest first."""
     return [g for g in elements[0].field.support(elements) if not g.is_symbol]
@@ -32,11 +39,16 @@ def why_not_admitted(system: System) -> str:
     generators = generators_of(pieces(system))
     if any(g.is_unknown_function for g in generators):
         return "H holds an arbitrary function, or one that an equation defines"
-    if any(g.kind.is_special for g in generators if not g.is_constant()):
+    varying = [g for g in generators if not g.is_constant()]
+    if any(g.kind.is_special for g in varying):
         return "H holds a function that is not elementary"
-    roots = [g.element() for g in generators if g.relation and not g.is_constant()]
-    if roots and not are_independent(system.space.field.support(roots)):
-        return "the roots in H may obey a relation that was not recognised"
+    # The principal value of these, outside the domain, need not be a continuation of the value inside.
+    if any(g.kind.is_angle or g.kind.is_logarithm or (g.is_power and not g.is_radical) for g in varying):
+        return "H holds a logarithm, an angle or a power with infinitely many branches"
+    if any(g.relation for g in varying) and not are_independent(
+        system.space.field.support(functions_of(pieces(system)))
+    ):
+        return "the functions in H may obey a relation that was not recognised"
     return ""
 
 

@@ -15,7 +15,7 @@ from .darboux import DarbouxTest
 from .homogeneous import homogeneous_parts, simple_directions
 from .kovacic import Case
 from .records import DarbouxProof, Obstruction, OpenValues, PlaneProof
-from .restriction import functions_of, pieces, why_not_admitted
+from .restriction import functions_of, pieces, terms_of, why_not_admitted
 from .variational import PlaneTest
 
 # Each turned chart reads the system anew, and each further obstruction of a family adds a line to the answer.
@@ -29,7 +29,8 @@ def _obstruction(
     formulas = [(sage_symbol(name), to_sage(f)) for name, f in chart.formulas.items() if f.data != name]
     functions = [to_expression(f) for f in functions_of(pieces(chart.system))]
     coordinates, momenta = ([sage_symbol(name) for name in names] for names in (chart.names, chart.momenta))
-    return Obstruction(proof, coordinates, momenta, formulas, functions, is_meromorphic, values)
+    hamiltonian = sum(map(to_expression, terms_of(chart.system)))
+    return Obstruction(proof, hamiltonian, coordinates, momenta, formulas, functions, is_meromorphic, values)
 
 
 class Search:

@@ -83,7 +83,7 @@ class PlaneTest:
 
     def __init__(self, chart: Chart) -> None:
         self.chart, self.space = chart, chart.system.space
-        self.symbol = self.space.field.symbol(chart.new_name("u", "w", "z"))
+        self.symbol = self.space.field.symbol(chart.new_name("u", "w", "z"), varying=True)
         self.planes = 0  # how many were found
         self.cases: list[tuple[Element, Case]] = []  # the equations that were decided
 

@@ -54,7 +54,7 @@ def _at_darboux_point(proof: DarbouxProof, taken: set[str]) -> Iterator[Sentence
     time, phi, xi = symbol(_free("t", taken)), _free("phi", taken), _free("xi", taken)
     size, step = _applied(phi, time), _applied(xi, time)
     if proof.part == "whole":
-        yield ["The potential is homogeneous of degree ", k, STOP]
+        yield ["Up to a constant, the potential is homogeneous of degree ", k, STOP]
     else:
         yield [
             f"The {proof.part} homogeneous part of the potential has the degree ",
@@ -89,7 +89,13 @@ def _place(locus: Expression | None, variable: Expression) -> list[Any]:
 def _on_plane(proof: PlaneProof, taken: set[str]) -> Iterator[Sentence]:
     (variable, meaning), xi = proof.variable, _free("xi", taken)
     time, argument = symbol(_free("tau" if "t" in taken else "t", taken)), from_sage(variable)
-    yield ["There are orbits with ", *_values([*proof.fixed, *proof.momenta]), " and the energy ", proof.energy, STOP]
+    yield [
+        "There are complex orbits with ",
+        *_values([*proof.fixed, *proof.momenta]),
+        " and the energy ",
+        proof.energy,
+        STOP,
+    ]
     speed = Relation(power(_applied(str(proof.running), time, 1), 2), "=", as_formula(proof.squared_speed))
     yield ["They obey ", speed, STOP]
     where = [] if variable.is_trivially_equal(meaning) else [", where ", _is(variable, meaning)]
@@ -111,7 +117,9 @@ def paragraph(obstruction: Obstruction, generic: Sequence[str]) -> list[Sentence
     taken, proof = {*generic, *map(str, obstruction.coordinates + obstruction.momenta)}, obstruction.proof
     taken |= {str(x) for x, _ in obstruction.formulas}
     steps = _on_plane(proof, taken) if isinstance(proof, PlaneProof) else _at_darboux_point(proof, taken)
-    return [_claim(obstruction, generic), *steps, [THEOREM]]
+    has_root = any(from_sage(f).head == "pow" for f in obstruction.functions)
+    branches = [["The solution below may lie on any branch of a root."]] * has_root
+    return [_claim(obstruction, generic), *branches, *steps, [THEOREM]]
 
 
 def _either(equations: Sequence[Expression]) -> list[Any]:
