@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...field.convert import read_into_field, to_element
 from ...field.display import to_expression, to_term
@@ -11,63 +11,18 @@ from ...field.factoring import factors
 from ...field.terms import Term, evaluate, from_sage, to_sage
 from ...runtime.control import checkpoint, stage
 from ...runtime.errors import UndecidedError
-from ...runtime.sage import QQ, SR, library, matrix
+from ...runtime.sage import QQ, SR, library
 from .axis import ELSEWHERE, Axis, Clock, Path, blurred
 from .changes import over_one_denominator, read_functions
 from .clocks import Forms, Relation, Rows, schedule
 from .curves import INFINITY, Curve
-from .numbers import BALLS, ONE, ZERO, Names, Number, at, rounded, solve, written_out
+from .formulas import KEPT_BITS, Formulas, Section, check
+from .numbers import BALLS, ONE, ZERO, Names, Number, solve
 from .primitives import Primitive
 from .start import Separated, Start, value
 
 MOST_CHOICES = 32  # of clocks for all coordinates together; each has one to three
 HIGHEST_ORDER = 12  # of a zero that all the forms of a coordinate at rest have in common
-KEPT_BITS = 256
-CHECKED_AT = (-0.31, 0.43, 0.87)  # parts of the range of s
-
-
-class Section(NamedTuple):
-    """How one symbol is found. Each step is a symbol and its formula, in the symbols of earlier steps."""
-
-    potentials: list[tuple[Any, Any, Any]]  # a coordinate, a clock, and the square of the derivative
-    change: list[tuple[Any, Any]]  # u as a function of the coordinate
-    roots: list[tuple[Any, Any]]  # named constants, with their formulas or None
-    steps: list[tuple[Any, Any]]
-
-
-class Formulas(NamedTuple):
-    """An orbit. ``values`` has the real and imaginary part of each constant, by name."""
-
-    parameter: Any
-    rate: Any
-    time: Any  # a symbol, or None if the web has one energy
-    sections: list[Section]
-    coordinates: list[Any]
-    values: dict[str, tuple[Any, Any]]
-    interval: tuple[float, float]
-    span: float  # a length of s over which something happens
-
-    def balls(self) -> dict[str, Any]:
-        """Return the constants."""
-        return {name: BALLS(*parts) for name, parts in self.values.items()}
-
-    def in_parameter(self, expression: Any, bits: int) -> Any:
-        """Return a formula in ``s`` and floating-point numbers alone."""
-        numbers = {name: rounded(ball, bits) for name, ball in self.balls().items()}
-        return written_out(expression, (step for section in self.sections for step in section.steps), numbers)
-
-    def samples(self) -> list[Any]:
-        """Return some values of ``s`` at which the formulas hold."""
-        ends = [min(abs(self.interval[part > 0]), self.span) * part for part in CHECKED_AT]
-        return [BALLS(end).real().mid().exact_rational() for end in ends]
-
-    def point(self, s: Any, bits: int) -> list[Any]:
-        """Return the coordinates, and then the time, as balls whose centres are computed with ``bits``."""
-        known = {**self.balls(), str(self.parameter): BALLS(s)}
-        for symbol, formula in (step for section in self.sections for step in section.steps):
-            checkpoint()
-            known[str(symbol)] = BALLS(at(formula, known, bits).n(bits))
-        return [BALLS(at(f, known, bits).n(bits)) for f in (*self.coordinates, *[self.time] * (self.time is not None))]
 
 
 class _Solver:
@@ -264,7 +219,7 @@ class _Solver:
         new = {str(equation.coordinate): self._first(i) for i, equation in enumerate(self.web.equations)}
         return self.names.ball(expression, **new)
 
-    def _old_coordinate(self, x: Any, formula: Any) -> Any:
+    def old_coordinate(self, x: Any, formula: Any) -> Any:
         """Each root in the inverse of the web has the sign that leads to the start."""
         term, new = from_sage(formula), {str(equation.coordinate) for equation in self.web.equations}
         bases = list(dict.fromkeys(n.args[0] for n in term.walk() if _is_root(n) and new & set(n.symbols())))
@@ -314,34 +269,6 @@ def _potential(axis: Axis, clock: Clock, factor: Any) -> Any:
     return (weight * SR.zero().add(*(term for term, is_shorter in zip(terms, shorter) if not is_shorter))).add(*apart)
 
 
-def _check(formulas: Formulas, web: Separated, given: Mapping[str, Any], constants: Mapping[str, Any]) -> None:
-    """Substitute: the formulas start at the point, and all integrals keep their values along them (Jacobi)."""
-    q, p, step = list(map(str, web.old_coordinates)), list(map(str, web.old_momenta)), formulas.samples()[1] / 2**80
-    cometric, drift = web.cometric(), [web.hamiltonian.diff(y) for y in web.old_momenta]
-
-    def widened(balls: Sequence[Any]) -> list[Any]:
-        error = max(abs(x).mid() for x in balls) / 2**60 + QQ(2) ** -200
-        return [BALLS(x.real().add_error(error), x.imag().add_error(error)) for x in balls]
-
-    before, after = (formulas.point(s, KEPT_BITS) for s in (0, formulas.samples()[1]))
-    first = widened([*before[: len(q)], *after[: len(q)]])
-    holds = all((x - given[name]).contains_zero() for x, name in zip(first, q))
-    for s in formulas.samples():
-        before, after = (formulas.point(s + k * step, KEPT_BITS) for k in (-1, 1))
-        point = {**constants, **given, **dict(zip(q, widened(before[: len(q)]))), **dict.fromkeys(p, BALLS(0))}
-        rate = value(formulas.rate, point)
-        velocity = widened([(b - a) / (2 * step) / rate for a, b in zip(before, after)])
-        holds &= formulas.time is None or (velocity[-1] - 1).contains_zero()
-        rows = matrix(BALLS, [[value(entry, point) for entry in row] for row in cometric.rows()])
-        momenta = solve(zip(map(list, rows), (v - value(f, point) for v, f in zip(velocity, drift))), len(q))
-        point |= dict(zip(p, momenta or ()))
-        holds &= all(
-            (value(f, point) - constants[str(h)]).contains_zero() for h, f in zip(web.constants, web.integrals)
-        )
-    if not holds:
-        raise UndecidedError(f"the closed form of this orbit failed its check by substitution; {ELSEWHERE}")
-
-
 def find_solution(web: Separated, inverse: Sequence[Any], given: Mapping[str, Term]) -> Formulas:
     """Return the orbit through a point. ``inverse`` has the old coordinates in terms of the new."""
     for node in from_sage(web.hamiltonian).walk():
@@ -350,7 +277,7 @@ def find_solution(web: Separated, inverse: Sequence[Any], given: Mapping[str, Te
             raise UndecidedError(f"no one formula holds on both sides of the kink of {node}; {ELSEWHERE}")
     solver = _Solver(web, given)
     formulas = solver.solve()
-    coordinates = [solver._old_coordinate(x, f) for x, f in zip(web.old_coordinates, inverse)]
+    coordinates = [solver.old_coordinate(x, f) for x, f in zip(web.old_coordinates, inverse)]
     parts = {name: (ball.real(), ball.imag()) for name, ball in solver.names.values.items()}
     values = {
         name: tuple(QQ(0) if x.contains_zero() else x.mid().n(KEPT_BITS).exact_rational() for x in pair)
@@ -358,5 +285,5 @@ def find_solution(web: Separated, inverse: Sequence[Any], given: Mapping[str, Te
     }
     formulas = formulas._replace(coordinates=coordinates, values=values)
     stage("checking the orbit")
-    _check(formulas, web, solver.given, solver.start.constants)
+    check(formulas, web, solver.given, solver.start.constants)
     return formulas

@@ -173,11 +173,8 @@ class Circular:
         """Return the radii outside any horizon at which, for one sense, these hold; and whether they are all."""
         if not self.both_senses(vanishing):
             return [], True
-        (found, is_complete), (low, high), kept = (
-            candidates([self.both_senses(vanishing).numerator()]),
-            self._outside(),
-            list[Zero](),
-        )
+        found, is_complete = candidates([self.both_senses(vanishing).numerator()])
+        (low, high), kept = self._outside(), list[Zero]()
         gaps = [difference(a, b).replace_symbols(self.plane.plane) for a, b, _ in self.plane.source.domain]
         gaps = [gap for gap in gaps if gap.symbols() == [self.plane.radius]]
         for zero in found:

@@ -4,7 +4,7 @@ from math import isfinite
 from typing import Any
 
 from ...certificates.mechanics import PHASE_SPACE
-from ...motion.closed_form.solution import KEPT_BITS, Formulas, Section
+from ...motion.closed_form.formulas import KEPT_BITS, Formulas, Section
 from ...printing.formula import equation, symbol
 from ...printing.lines import Line, line, listed
 from ...printing.names import where, with_named_sums
@@ -122,13 +122,14 @@ class Solution(Result):
         r"""
         Return the coordinates of the Hamiltonian, as formulas in `s`.
 
-        Their constants are floating-point numbers, with more than 53 bits where twelve digits need that.
+        A constant that is no small fraction is a floating-point number, with more than 53 bits where twelve
+        digits need that.
 
         EXAMPLES::
 
             sage: from sage_lsep import NaturalHamiltonian
             sage: NaturalHamiltonian("p^2/2 - cos(q)").separate().web().solution({"q": 0, "p": 1}).coordinates()
-            [2*arcsin(...*jacobi_sn(s, 0.250000000000000))]
+            [2*arcsin(1/2*jacobi_sn(s, 1/4))]
         """
         return [self._formulas.in_parameter(f, self._bits()) for f in self._formulas.coordinates]
 

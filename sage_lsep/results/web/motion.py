@@ -87,7 +87,7 @@ class WebMotion(WebEquations):
             sage: from sage_lsep import NaturalHamiltonian
             sage: web = NaturalHamiltonian("p^2/2 + q^4/2").separate().web()
             sage: web.solution({"q": 1, "p": 0}).coordinates()
-            [jacobi_cn(1.41421356237310*s, 0.500000000000000)]
+            [jacobi_cn(1.41421356237310*s, 1/2)]
         """
         with time_limit(timeout):
             given, web = self._point(values, True), cast("Web", self).named()
@@ -124,7 +124,7 @@ class WebMotion(WebEquations):
             sage: from sage_lsep import NaturalHamiltonian
             sage: web = NaturalHamiltonian("(p_r^2 + p_phi^2/r^2)/2 - k/r", domain="r > 0").separate().web("polar")
             sage: list(web.named().action_formulas())
-            [-p_phi + k/sqrt(-2*E), p_phi]
+            [1/2*sqrt(2)*k/sqrt(-E) - p_phi, p_phi]
         """
         with time_limit(timeout):
             return ActionFormulas(self, self._actions(values))
