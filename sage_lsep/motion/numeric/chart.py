@@ -122,9 +122,12 @@ class Chart:
             stride = numpy.where(numpy.isinf(walk.last), walk.stride, numpy.fmin(walk.stride * change, walk.longest))
             kept, kept_share = numpy.where(is_good, q, walk.kept), numpy.where(is_good, share, walk.kept_share)
             # After a step back, the point is first drawn nearer to the path, or its own error might fail every step.
+            before, goal, step = share, walk.goal, correction
             share = numpy.where(is_good & ~walk.is_back, numpy.minimum(share + stride, 1), kept_share)
-            goal = target(share, walk.index)
-            step = self._step(parameters, q, linear, goal)[0] * numpy.where(walk.is_back, 0.7, 1)
+            if (share != before).any():
+                goal = target(share, walk.index)
+                step = self._step(parameters, q, linear, goal)[0]
+            step = step * numpy.where(walk.is_back, 0.7, 1)
             q, last = (
                 numpy.where(is_good, q + step, kept),
                 numpy.where(is_good & ~walk.is_back, _length(step[self._free]), numpy.inf),

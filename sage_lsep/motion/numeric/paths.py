@@ -25,6 +25,7 @@ MOST_ROUNDING = 3e-10  # of a bound, which the true error stays far below
 DEEPEST = {False: 8, True: 50}  # halvings of a panel, by whether the numbers are wide
 MOST_PANELS = 400  # of one orbit at a time
 FEATURES_IN_A_PANEL = 16  # then a Gaussian peak lies within four deviations of a node
+FINE = 2.0**-9  # in a narrower panel the rounding of a double would shift the nodes by more than the tolerance
 BLOCK = 12_000  # values at a time, so that they stay in the processor's cache
 
 
@@ -143,7 +144,8 @@ class Table:
         order = numpy.argsort(panels.owner + 1j * panels.left)  # NumPy orders complex numbers as pairs
         self._panels = owner, left, right = _Panels(*(part[order] for part in panels))
         self._keys, (self._middle, self._half) = owner + 1j * left, self._sampled(self._panels)
-        self._powers = numpy.tensordot(_rules()[2], series[..., order] * self._half, 1)
+        self._powers = numpy.tensordot(_rules()[2], series[order].transpose(1, 0, 2), (1, 2))
+        self._powers *= self._half
         even, odd = self._powers[::2].sum(axis=0), self._powers[1::2].sum(axis=0)
         before = numpy.where(left == self._middle, self._powers[0], even - odd)
         after = numpy.where(right == self._middle, self._powers[0], even + odd)
@@ -167,7 +169,11 @@ class Table:
         """Panels that end at each kink, and that are too short for a narrow feature to hide in them."""
         path, everyone = self.path, numpy.arange(len(extent))
         reach = int(numpy.nan_to_num(extent).max()) + 1
-        steps = numpy.array([0, 0.5, 1]) if path.is_bound else numpy.arange(0 if path.is_even else -reach, reach + 1.0)
+        steps = (
+            numpy.array([0, 0.25, 0.75, 1])
+            if path.is_bound
+            else numpy.arange(0 if path.is_even else -reach, reach + 1.0)
+        )
         edges = steps[:, None] + 0 * extent if path.is_bound else steps[:, None].clip(-extent, extent)
         if self.axis.has_kinks:
             low, high = numpy.sort([rough(path.position(v, everyone)[0]) for v in (edges[0], edges[-1])], axis=0)
@@ -192,15 +198,16 @@ class Table:
         return middle, numpy.where(high > low, (high - low) / 2, numpy.nan)
 
     def _series(self, panels: _Panels) -> Any:
-        """The coefficients of the integrands, by degree, row and panel."""
+        """The coefficients of the integrands, by panel, row and degree."""
         (nodes, rule, _), (middle, half), own = _rules(), self._sampled(panels), self.orbits.only(panels.owner)
-        x, slope = self.path.position((widen(middle) if own.is_wide else middle) + half * nodes, panels.owner)
+        is_fine = own.is_wide and (half < FINE).any()
+        x, slope = self.path.position((widen(middle) if is_fine else middle) + half * nodes, panels.owner)
         weight = abs(slope) if self.path.is_even else slope * self._sense[panels.owner]
         rows = stacked(branch(self.axis, own, x), slope.shape) * weight
         if self.axis.has_centre:
             even = stacked(centre(self.axis, own, x), slope.shape) * slope
             rows = numpy.concatenate([rows, even]) if self._has_even_part else rows + even
-        return (rule @ rows).transpose(1, 0, 2)
+        return numpy.tensordot(rows.T, rule, (1, 1))
 
     def _refined(self, panels: _Panels) -> tuple[_Panels, Any]:
         done, typical, count, size = [], None, len(self._noise), BLOCK // NODES
@@ -208,17 +215,17 @@ class Table:
             checkpoint()
             owner, left, right = panels
             blocks = [_Panels(*(part[k : k + size] for part in panels)) for k in range(0, len(owner), size)]
-            series = numpy.concatenate(list(map(self._series, blocks)), axis=-1)
-            height, tail = abs(series[:4]).sum(axis=0), abs(series[-2:]).sum(axis=0)
+            series = numpy.concatenate(list(map(self._series, blocks)))
+            height, tail = (sum(abs(series[..., k].T) for k in ks) for ks in (range(4), (-2, -1)))
             if typical is None:
                 weight = numpy.where((left >= -1) & (right <= 1), right - left, 0)
                 typical = numpy.array([numpy.bincount(owner, numpy.nan_to_num(row) * weight, count) for row in height])
             allowed = (TOLERANCE + self._noise[owner]) * (height + typical[:, owner] / numpy.sqrt(right - left))
             is_coarse = (tail > allowed).any(axis=0)
             is_given_up = (numpy.bincount(owner, is_coarse, count) > MOST_PANELS)[owner] | (not depth)
-            series[..., is_coarse] = numpy.nan
+            series[is_coarse & is_given_up] = numpy.nan
             is_coarse &= ~is_given_up
-            done.append((owner[~is_coarse], left[~is_coarse], right[~is_coarse], series[..., ~is_coarse]))
+            done.append((owner[~is_coarse], left[~is_coarse], right[~is_coarse], series[~is_coarse]))
             if not is_coarse.any():
                 break
             owner, left, right = (part[is_coarse] for part in panels)
@@ -226,7 +233,7 @@ class Table:
             panels = _Panels(
                 numpy.tile(owner, 2), numpy.concatenate([left, middle]), numpy.concatenate([middle, right])
             )
-        *parts, series = (numpy.concatenate(part, axis=-1) for part in zip(*done))
+        *parts, series = map(numpy.concatenate, zip(*done))
         return _Panels(*parts), series
 
     def combined(self, weights: Any) -> "Table":

@@ -5,7 +5,7 @@ from typing import Any
 import numpy
 
 
-def solve(matrix: Any, right: Any) -> Any:
+def solve(matrix: Any, right: Any, is_definite: bool = False) -> Any:
     """Return ``x`` with ``sum(matrix[i, j] x[j]) = right[i]``. It is not finite where the matrix is singular."""
     size, count = len(right), max(matrix.shape[-1], right.shape[-1])
     if size == 1:
@@ -17,7 +17,7 @@ def solve(matrix: Any, right: Any) -> Any:
     work[:, :-1], work[:, -1] = matrix, right
     # LAPACK's cost for each call exceeds that of Gauss's elimination on whole arrays.
     for k in range(size):
-        for i in range(k + 1, size):
+        for i in () if is_definite else range(k + 1, size):
             if (is_larger := abs(work[i, k]) > abs(work[k, k])).any():
                 work[k], work[i] = numpy.where(is_larger, work[i], work[k]), numpy.where(is_larger, work[k], work[i])
         work[k, k:] /= work[k, k].copy()
@@ -41,4 +41,5 @@ def least_squares(matrix: Any, right: Any) -> Any:
     """Return the ``x`` that comes nearest to solving more equations than it has entries."""
     if len(matrix) == matrix.shape[1]:
         return solve(matrix, right)
-    return solve(numpy.einsum("ki...,kj...->ij...", matrix, matrix), numpy.einsum("ki...,k...->i...", matrix, right))
+    normal = numpy.einsum("ki...,kj...->ij...", matrix, matrix)
+    return solve(normal, numpy.einsum("ki...,k...->i...", matrix, right), is_definite=True)

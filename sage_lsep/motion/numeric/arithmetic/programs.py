@@ -187,7 +187,20 @@ class Program:
 
     def __call__(self, values: Mapping[str, Any], is_wide: bool = False) -> list[Any]:
         """Return the values of the formulas. Where one is not real, it is NaN."""
-        return self._run(values, is_wide, None)[0]
+        if is_wide:
+            return self._run(values, is_wide, None)[0]
+        results = [self._numbers[k].high if k in self._numbers else None for k in range(len(self._steps))]
+        for k, (head, indices, data) in enumerate(self._steps):  # the same, without the tests of each step
+            if head in ("add", "mul"):
+                a, b = results[indices[0]], results[indices[1]]
+                results[k] = a + b if head == "add" else a * b
+            elif indices:
+                results[k] = _operation(head, data, [results[index] for index in indices], False)
+            elif head == "symbol":
+                results[k] = rough(values[data])
+            for index in self._spent[k]:
+                results[index] = None
+        return [results[k] for k in self._outputs]
 
     def with_errors(
         self, values: Mapping[str, Any], is_wide: bool, errors: Mapping[str, Any]
