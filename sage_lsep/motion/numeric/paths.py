@@ -216,7 +216,7 @@ class Table:
             owner, left, right = panels
             blocks = [_Panels(*(part[k : k + size] for part in panels)) for k in range(0, len(owner), size)]
             series = numpy.concatenate(list(map(self._series, blocks)))
-            height, tail = (sum(abs(series[..., k].T) for k in ks) for ks in (range(4), (-2, -1)))
+            height, tail = (numpy.sum([abs(series[..., k].T) for k in ks], axis=0) for ks in (range(4), (-2, -1)))
             if typical is None:
                 weight = numpy.where((left >= -1) & (right <= 1), right - left, 0)
                 typical = numpy.array([numpy.bincount(owner, numpy.nan_to_num(row) * weight, count) for row in height])

@@ -189,7 +189,7 @@ class Program:
         """Return the values of the formulas. Where one is not real, it is NaN."""
         if is_wide:
             return self._run(values, is_wide, None)[0]
-        results = [self._numbers[k].high if k in self._numbers else None for k in range(len(self._steps))]
+        results: list[Any] = [self._numbers[k].high if k in self._numbers else None for k in range(len(self._steps))]
         for k, (head, indices, data) in enumerate(self._steps):  # the same, without the tests of each step
             if head in ("add", "mul"):
                 a, b = results[indices[0]], results[indices[1]]
