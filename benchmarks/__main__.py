@@ -7,12 +7,14 @@ import sys
 
 from . import (
     algebra,
+    conditions,
     families,
     integrability,
     literature,
     orbits,
     references,
     route,
+    shadows,
     symmetries,
     systems,
     web_lists,
@@ -41,6 +43,7 @@ def separation() -> None:
     many("Magnetic and relativistic: webs", work.case_webs, (c for c in cases_of("general") if "verdict" in c), 3, 60)
     many("Disguised: webs", work.case_webs, cases_of("hard"), 5, 10)
     literature.run()
+    conditions.run()
     for space in ("Euclidean space", "hyperbolic 3-space", "Minkowski 3-space"):
         show(f"The names of all {web_lists.SPACES[space][2]} webs of {space}", measure(web_lists.web_names, space), 60)
 
@@ -88,6 +91,7 @@ def main() -> int:
         "parameters": parameters,
         "systems": systems.run,
         "motion": orbits.run,
+        "shadows": shadows.run,
         "dimensions": dimensions,
     }
     parser = argparse.ArgumentParser(description=__doc__)

@@ -71,6 +71,13 @@ def test_a_random_staeckel_system_separates_as_typed_and_a_spoiled_one_does_not(
     assert TypedChart(NaturalHamiltonian(f"{text} + x^2*y/10^30")._context.system).frame() is None
 
 
+def test_the_constant_of_kerr_is_carters():
+    H = catalog.kerr()
+    (_, _, theta, _), (_, _, p_theta, _) = H.coordinates(), H.momenta()
+    on_the_equator = H.separate().web().integrals()[1].subs({theta: SR("pi/2")})
+    assert H.poisson_bracket(theta, on_the_equator - p_theta**2) == 0 and len(on_the_equator.variables()) == 1
+
+
 def test_a_named_sum_that_is_needed_in_full_is_written_out():
     text = "(p_x^2 + p_y^2 + x*p_s*p_t + y*p_t^2 + p_s^2)/(x^2 + y^2 + 1) + (A - x^2)*p_s^2/(A + y^2), A = x^2 + 1"
     hamiltonian = NaturalHamiltonian(text)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ...field.elements import Element, Field
+from ...field.elements import Element
 from ...field.genericity import nonvanishing_conditions
 from ...field.linear import (
     Echelon,
@@ -12,7 +12,6 @@ from ...field.linear import (
     Row,
     Vector,
     flatten,
-    identity,
     primitive_factor,
     scale,
     split_monomials,
@@ -67,11 +66,6 @@ def _leading_sign(tensor: Matrix, factor: Element) -> int:
     leading = max(filter(None, flatten(tensor)), key=lambda entry: entry.num.degree() - entry.den.degree()) * factor
     terms = split_monomials(leading.fraction()[0], factor.field, varying_generators(factor.field))
     return int(terms[max(terms, key=lambda monomial: (sum(e for _, e in monomial), monomial))].lc().sign())
-
-
-def only_identity(field: Field, size: int, divisors: Callable[[], Iterable[Element]]) -> Solutions:
-    """Return the trivial space."""
-    return Solutions(1, 1, lambda _: identity(field, size), divisors)
 
 
 def tidy_basis(unit: Row, vectors: Sequence[Row], width: int) -> list[Row]:

@@ -50,7 +50,6 @@ class Path:
     """
 
     def __init__(self, found: Range, start: Any, is_wide: bool) -> None:
-        self.mode, self.ends, self._is_wide = Mode(found.mode[0]), found.ends, is_wide
         self.is_bound, self.is_even = self.mode <= Mode.ROTATES, self.mode in (Mode.LIBRATES, Mode.TURNS)
         self.side = numpy.where((self.mode == Mode.TURNS) & found.is_closed[1], -1.0, 1.0)
         self.origin = start if self.mode == Mode.PASSES else where(self.side > 0, found.ends[0], found.ends[1])

@@ -132,7 +132,7 @@ class ActionFormulas(Result):
         return lines + [line(f"They hold for the given value of {name} only.", indent=1) for name in actions.fixed]
 
     def _json(self) -> dict[str, Any]:
-        return {"action_formulas": list(self), "orbit": self._actions.picked}
+        return {"action_formulas": list(self), "action_formulas_near": self._actions.picked}
 
     def _state(self) -> list[Any]:
         return [self._web, self._actions]

@@ -143,4 +143,8 @@ def _tidy(null: Matrix, others: Sequence[Vector]) -> tuple[Matrix, Matrix]:
     ones = [next((entry for entry in column[::-1] if entry and entry.is_constant()), None) for column in tidy]
     factors = [1 / one if one else primitive_factor(column) for column, one in zip(tidy, ones)]
     tidy = [[entry * factor for entry in column] for column, factor in zip(tidy, factors)]
+    # The others lose their lowest terms in the simplest rows. So Carter's constant vanishes on the equator.
+    columns, order = [*tidy, *others], sorted(order[::-1], key=lambda i: sum(column[i].size() for column in tidy))
+    rows, width = coefficient_vectors([[column[i] for i in order] for column in columns])
+    echelon = Echelon(null[0][0].field, rows[: len(null)], leftmost=True)
     return tidy, [recombine(echelon.reduce(row), width, columns) for row in rows[len(null) :]]
