@@ -50,6 +50,7 @@ class Path:
     """
 
     def __init__(self, found: Range, start: Any, is_wide: bool) -> None:
+        self.mode, self.ends = Mode(found.mode[0]), found.ends
         self.is_bound, self.is_even = self.mode <= Mode.ROTATES, self.mode in (Mode.LIBRATES, Mode.TURNS)
         self.side = numpy.where((self.mode == Mode.TURNS) & found.is_closed[1], -1.0, 1.0)
         self.origin = start if self.mode == Mode.PASSES else where(self.side > 0, found.ends[0], found.ends[1])
