@@ -228,3 +228,13 @@ def test_a_shadow_is_edged_by_double_roots(plasma):
 def test_a_spacetime_without_a_shadow(f, cause):
     with pytest.raises(InputError, match=cause):
         static(f).separate().web().shadow({}, 1)
+
+
+def test_a_throat_is_a_light_ring():
+    bounce = "ds^2 = -f*dt^2 + dr^2/f + (r^2 + a^2)*dOmega^2, f = 1 - 2*m/sqrt(r^2 + a^2)"
+    orbits = NaturalHamiltonian(bounce).circular_orbits("r")
+    assert orbits.light_rings({"m": 1, "a": 4}) == [0] and "throat at r = 0" in str(orbits)
+    assert [x**2 for x in orbits.light_rings({"m": 1, "a": "5/2"})] == [SR("11/4"), 0, SR("11/4")]
+    assert 0 not in orbits.light_rings({"m": 1, "a": 1})
+    with pytest.raises(InputError, match="only on a throat, at l = 0"):
+        NaturalHamiltonian("ds^2 = -dt^2 + dl^2 + (b^2 + l^2)*dOmega^2").circular_orbits("l")

@@ -66,16 +66,28 @@ class Circular:
         """The root of ``a x^2 + 2 b x + c``; as a rule ``a`` is positive."""
         if not is_nonzero(a):
             raise InputError(f"the circles do not grow with {self.plane.radius}: it is no radius about an axis")
+        self._quadratic = [f for f in (a, b, c) if f]
         self.discriminant = b * b - a * c if b else -c / a
         if not self.discriminant or sign(self.discriminant) < 0:
-            raise InputError("there are no circular orbits: no force draws toward the axis")
+            throats = " or ".join(f"{e.lhs()} = {e.rhs()}" for e in self.throat_equations())
+            rest = f"only on a throat, at {throats}, with" if throats else "only on a throat, if there is one, with"
+            raise InputError(
+                f"no force draws toward the axis, so there are circular orbits {rest} any angular momentum"
+            )
         return (self.root - b) / a if b else self.root
+
+    def throat_equations(self) -> list[Any]:
+        """Return the radii, off the axis and the horizons, at which every angular velocity gives a circular orbit."""
+        first, *others = ([f for f, k in factors(c)[1] if k > 0] for c in self._quadratic)
+        common = [f for f in first if all(f in own for own in others) and f not in distinct_factors(self.walls)]
+        return [e for f in common if f.depends_on(self.r) and not sign(f) for e in as_equation(f, self.r)]
 
     def _in_a_potential(self) -> list[Element]:
         (self.angle,), r = self.plane.others, self.r
         c, b, a = (*coefficients(self._potential, self._p[0]), r.field.zero)[:3]
+        self.walls = [a]
         speed = self._solve(-a.diff(r) / (4 * a * a), -b.diff(r) / (4 * a), -c.diff(r))
-        self.orbital, self.walls = speed + b, [a]
+        self.orbital = speed + b
         return [speed / (2 * a)]
 
     def _on_a_spacetime(self) -> list[Element]:
@@ -100,8 +112,8 @@ class Circular:
         a, b, c = (metric[k][m] * self.signature for k, m in ((i, i), (i, j), (j, j)))
         if sign(b * b - a * c) < 0:
             raise InputError(f"the metric is definite, and {self.time} is no time: fix it in the plane")
-        self.orbital = omega = self._solve(c.diff(r), b.diff(r), a.diff(r))
         self.block, self.walls = (a, b, c), [b * b - a * c, self.inertia * self.signature]
+        self.orbital = omega = self._solve(c.diff(r), b.diff(r), a.diff(r))
         self.norm = self.reduced(-(a + 2 * b * omega + c * omega**2))
         return [metric[k][i] + metric[k][j] * omega for k in (0, 1)]
 
@@ -167,40 +179,56 @@ class Circular:
                 return low, high
         return BALLS(0).real(), BALLS(0).real()
 
+    def _outer_candidates(self, function: Element) -> tuple[list[Zero], bool]:
+        """Points of the domain and outside any horizon, among which are the zeros; and whether that is proved."""
+        (found, is_complete), (low, high) = candidates([function.numerator()]), self._outside()
+        gaps = [difference(a, b).replace_symbols(self.plane.plane) for a, b, _ in self.plane.source.domain]
+        gaps = [gap for gap in gaps if gap.symbols() == [self.plane.radius]]
+
+        def is_outer(x: Any) -> bool:
+            inside = [x - low if low is not None else BALLS(1), high - x if high is not None else BALLS(1)]
+            inside += [x] * (self.plane.radius in self.plane.positive) + [value_at(f, x) for f in self.walls]
+            return all(map(is_positive, inside + [evaluate(gap, {self.plane.radius: x}, BALLS, {}) for gap in gaps]))
+
+        return [zero for zero in found if is_outer(zero.ball)], is_complete
+
     def radii(
         self, vanishing: Element, positive: Sequence[Element], not_negative: Sequence[Element] = ()
     ) -> tuple[list[Zero], bool]:
         """Return the radii outside any horizon at which, for one sense, these hold; and whether they are all."""
         if not self.both_senses(vanishing):
             return [], True
-        found, is_complete = candidates([self.both_senses(vanishing).numerator()])
-        (low, high), kept = self._outside(), list[Zero]()
-        gaps = [difference(a, b).replace_symbols(self.plane.plane) for a, b, _ in self.plane.source.domain]
-        gaps = [gap for gap in gaps if gap.symbols() == [self.plane.radius]]
+        found, is_complete = self._outer_candidates(self.both_senses(vanishing))
+        kept = list[Zero]()
         for zero in found:
             x, square = zero.ball, value_at(self.discriminant, zero.ball)
-            inside = [x - low if low is not None else BALLS(1), high - x if high is not None else BALLS(1), square]
-            inside += [x] * (self.plane.radius in self.plane.positive) + [value_at(f, x) for f in self.walls]
-            inside += [evaluate(gap, {self.plane.radius: x}, BALLS, {}) for gap in gaps]
-            for root in (square.sqrt(), -square.sqrt()) if all(map(is_positive, inside)) else ():
+            for root in (square.sqrt(), -square.sqrt()) if is_positive(square) else ():
                 parts = [[value_at(part, x) for part in self.parts(f)] for f in (vanishing, *positive, *not_negative)]
                 first, *rest = (a + b * root for a, b in parts)
-                holds = (
-                    first.contains_zero() and first.real().is_finite() and all(map(is_positive, rest[: len(positive)]))
-                )
+                holds = _is_zero(first) and all(map(is_positive, rest[: len(positive)]))
                 kept += [zero] * (holds and not any(is_positive(-f) for f in rest) and zero not in kept[-1:])
         return kept, is_complete
 
     def light_rings(self) -> tuple[list[Zero], bool]:
         """Return the radii at which a circular orbit is null, and whether there are proved no others."""
-        return self.radii(self.norm, [])
+        found, is_complete = self._outer_candidates(min(self._quadratic, key=Element.size))
+        # On a throat every angular velocity gives an orbit, and so does that of light.
+        throats = [x for x in found if all(_is_zero(value_at(f, x.ball)) for f in self._quadratic)]
+        return _merged([self.radii(self.norm, []), (throats, is_complete)])
 
     def last_stable(self) -> tuple[list[Zero], bool]:
         """Return the radii at which one frequency vanishes and none is imaginary, and whether they are all."""
-        found = [self.radii(f, [self.norm], self.squares) for f in self.squares]
-        zeros = sorted((x for own, _ in found for x in own), key=lambda x: x.ball.real().mid())
-        distinct = [x for x, before in zip(zeros, [None, *zeros]) if before is None or not x.ball.overlaps(before.ball)]
-        return distinct, all(is_complete for _, is_complete in found)
+        return _merged([self.radii(f, [self.norm], self.squares) for f in self.squares])
+
+
+def _merged(lists: Sequence[tuple[list[Zero], bool]]) -> tuple[list[Zero], bool]:
+    zeros = sorted((x for own, _ in lists for x in own), key=lambda x: x.ball.real().mid())
+    distinct = [x for x, before in zip(zeros, [None, *zeros]) if before is None or not x.ball.overlaps(before.ball)]
+    return distinct, all(is_complete for _, is_complete in lists)
+
+
+def _is_zero(ball: Any) -> bool:
+    return bool(ball.real().is_finite() and ball.contains_zero())
 
 
 def _is_regular(ball: Any) -> bool:

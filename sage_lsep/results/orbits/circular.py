@@ -290,6 +290,9 @@ class CircularOrbits(Result):
         lines += [
             line(f"The function {name} is taken to be even across the plane.", indent=1) for name in orbits.plane.even
         ]
+        if throats := [part for e in orbits.throat_equations() for part in (" or ", stated(*e.operands()))][1:]:
+            ring = ", and a light ring, if it is outside any horizon" * (orbits.time is not None)
+            lines.append(line("The throat at ", *throats, f" has orbits of any angular momentum{ring}."))
         lines += self._radii("Light rings", orbits.norm, "light_rings") if orbits.time else []
         return lines + self._radii("Radial stability ends", orbits.squares[0], "last_stable")
 

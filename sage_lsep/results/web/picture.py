@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ...runtime.control import exclusive
+from ...runtime.control import exclusive, time_limit
 from ...runtime.errors import UndecidedError
 from .equations import WebEquations
 
@@ -25,6 +25,7 @@ class WebPicture(WebEquations):
         duration: float = 50,
         window: Sequence[float] | None = None,
         section: Mapping[Any, Any] | None = None,
+        timeout: float | None = None,
     ) -> "Graphics":
         r"""
         Draw the coordinate lines of :meth:`named`, with their values and foci, over the potential.
@@ -41,6 +42,7 @@ class WebPicture(WebEquations):
         - ``window`` -- ``(left, right, bottom, top)``: on the page in Euclidean space and on spheres,
           and otherwise in the two coordinates of the user's that are drawn
         - ``section`` -- numbers for all but two coordinates, to draw that section of the user's chart
+        - ``timeout`` -- seconds, after which ``UndecidedError`` is raised
 
         OUTPUT: Sage graphics. If the orbit ends early, the legend and a warning say when and why.
 
@@ -54,13 +56,14 @@ class WebPicture(WebEquations):
         """
         from ...pictures.drawing import Scene, draw
 
-        try:
-            embedding = {**self._embedding(), **self._features(), "linear": self.cartesian_coordinates()}
-        except UndecidedError:  # the curvature is not constant, so the user's chart is drawn
-            embedding = None
-        web, read = self.named(), self._context.values
-        names = [list(map(str, symbols)) for symbols in web.variables()]
-        formulas = web.coordinates(), web.separated_equations(), web.integrals()
-        scene = Scene(self._context.source, self.name(), *formulas, names, embedding)
-        start, fixed = (None if given is None else read(given) for given in (orbit, section))
-        return draw(scene, read(values or {}), start, fixed, duration, window)
+        with time_limit(timeout):
+            try:
+                embedding = {**self._embedding(), **self._features(), "linear": self.cartesian_coordinates()}
+            except UndecidedError:  # the curvature is not constant, so the user's chart is drawn
+                embedding = None
+            web, read = self.named(), self._context.values
+            names = [list(map(str, symbols)) for symbols in web.variables()]
+            formulas = web.coordinates(), web.separated_equations(), web.integrals()
+            scene = Scene(self._context.source, self.name(), *formulas, names, embedding)
+            start, fixed = (None if given is None else read(given) for given in (orbit, section))
+            return draw(scene, read(values or {}), start, fixed, duration, window)
