@@ -35,7 +35,7 @@ def values(point: Mapping[str, float]) -> list[Any]:
 
 def table(title: str, point: Mapping[str, float], columns: Sequence[tuple[str, Sequence[float]]]) -> list[Line]:
     """Return a column of numbers for the time, and for each variable."""
-    headings = [[columns[0][0]], *([symbol(name)] for name, _ in columns[1:])]
+    headings: list[list[Any]] = [[columns[0][0]], *([symbol(name)] for name, _ in columns[1:])]
     rows = [[[shown(x)] for x in row] for row in zip(*(column for _, column in columns))]
     return [line(title, *values(point)), line(Table([headings, *rows]), indent=1)]
 
