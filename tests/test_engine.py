@@ -6,10 +6,10 @@ from oracle import Oracle
 from sage_lsep import InputError, NaturalHamiltonian, catalog
 from sage_lsep.field.display import to_expression
 from sage_lsep.field.kinds.unknown import definitions
-from sage_lsep.pde.ansatz import Ansatz
+from sage_lsep.pde.ansatz.terms import Ansatz
+from sage_lsep.pde.ansatz.weights import _Interpolation
 from sage_lsep.pde.solve import _Search, solve
 from sage_lsep.pde.system import InfiniteTypeError, LinearSystem, Summand
-from sage_lsep.pde.weights import _Interpolation
 
 OSCILLATOR = "p1^2 + p2^2 + q1^2 + q2^2"
 

@@ -34,7 +34,7 @@ from ..field.linear import (
     transpose,
 )
 from ..runtime.errors import UndecidedError
-from .fit import MOST_POINTS, SHORT_ROUNDS, Fit
+from .ansatz.fit import MOST_POINTS, SHORT_ROUNDS, Fit
 from .jets import settled_jets
 from .quadratures import holds_unknown_function, integral
 from .system import LinearSystem, Summand

@@ -18,8 +18,8 @@ from ..field.evaluation.samples import samples
 from ..field.linear import Echelon, Matrix, Row, Vector
 from ..runtime.control import stage
 from ..runtime.errors import UndecidedError
+from .ansatz.fit import MOST_POINTS, ROUNDS, SHORT_ROUNDS, Fit
 from .completion import Completion, Quotient
-from .fit import MOST_POINTS, ROUNDS, SHORT_ROUNDS, Fit
 from .jets import Jets, settled_jets
 from .series import Expansion
 from .system import LinearSystem

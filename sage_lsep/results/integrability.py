@@ -8,7 +8,7 @@ from ..certificates.obstructions import check_obstruction
 from ..field.terms import sage_symbol
 from ..obstructions.records import DarbouxProof, Obstruction, OpenValues, PlaneProof
 from ..obstructions.search import Search
-from ..printing import obstructions as text
+from ..printing.answers import obstructions as text
 from ..printing.formula import symbol
 from ..printing.integrals import integral_lines, suggested_name
 from ..printing.lines import prose

@@ -9,9 +9,9 @@ from ..field.kinds.unknown import definitions
 from ..field.terms import from_sage, to_sage
 from ..geometry.tensors import Integral
 from ..integrals.phase import Polynomial
+from ..printing.answers.verdict import conserved_lines, premises
 from ..printing.names import definition_lines
 from ..printing.report import PARAGRAPH, Line, line, words
-from ..printing.verdict import conserved_lines, premises
 from ..runtime.control import cut_short, exclusive, out_of_time, time_limit
 from ..runtime.errors import InputError, TimeLimitError, UndecidedError
 from ..runtime.sage import Expression

@@ -41,6 +41,7 @@ class _Worker:
         self.calls, self.replies = open(calls, "wb"), open(replies, "rb")  # noqa: SIM115
         self.process: Any = None
         self.undertaker: Any = None
+        self.is_ready = False
         try:
             self.pid = _fork(their_input, their_output) if _can_fork() else self._spawn(their_input, their_output)
         finally:
@@ -59,7 +60,7 @@ class _Worker:
         )
         return int(self.process.pid)
 
-    def get_ready(self) -> None:
+    def watch(self) -> None:
         self.undertaker = subprocess.Popen(
             ["/bin/sh", "-c", UNDERTAKER, str(self.pid)],
             stdin=subprocess.PIPE,
@@ -67,7 +68,10 @@ class _Worker:
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
-        self.receive(SECONDS_TO_START)
+
+    def send(self, function: Callable[..., Any], arguments: tuple[Any, ...] | None) -> None:
+        self.calls.write(pickle.dumps((function, arguments)))
+        self.calls.flush()
 
     def has_output(self, seconds: float) -> bool:
         with selectors.DefaultSelector() as selector:
@@ -157,13 +161,28 @@ def _serve_as_copy(calls: int, replies: int) -> NoReturn:
         os._exit(0)
 
 
-def _worker() -> _Worker:
+def _started() -> _Worker:
     worker = _workers.get(os.getpid())
-    if worker is None or worker.has_output(0):  # an idle worker says nothing, unless it has died
+    if worker is None or (worker.is_ready and worker.has_output(0)):  # an idle worker says nothing, unless it has died
         _stop()
         worker = _workers[os.getpid()] = _Worker()
-        worker.get_ready()
+        worker.watch()
     return worker
+
+
+def _worker() -> _Worker:
+    worker = _started()
+    if not worker.is_ready:
+        worker.receive(SECONDS_TO_START)
+        worker.is_ready = True
+    return worker
+
+
+def prepare(start: Callable[[], object]) -> None:
+    """Have a new worker call ``start`` while the caller goes on. If that fails, the first real call will say why."""
+    if os.getpid() not in _workers:
+        with suppress(OSError):
+            _started().send(start, None)
 
 
 def call(function: Callable[..., Answer], *arguments: Any, seconds: float = math.inf) -> Answer:
@@ -171,8 +190,7 @@ def call(function: Callable[..., Answer], *arguments: Any, seconds: float = math
     reply = None
     try:
         worker = _worker()
-        worker.calls.write(pickle.dumps((function, arguments)))
-        worker.calls.flush()
+        worker.send(function, arguments)
         reply = worker.receive(seconds)
     except TimeoutError:
         note_cut_short()
@@ -205,16 +223,18 @@ def serve() -> None:
 def _answer_calls(incoming: int, outgoing: int) -> None:
     """Answer until the input closes."""
     reply: tuple[Any, str] = (None, "")
+    arguments: tuple[Any, ...] | None = ()  # ``None`` asks for no reply
     with open(incoming, "rb") as calls, open(outgoing, "wb") as replies:
         while True:
-            replies.write(pickle.dumps(reply))
-            replies.flush()
+            if arguments is not None:
+                replies.write(pickle.dumps(reply))
+                replies.flush()
             try:
                 function, arguments = pickle.load(calls)
             except EOFError:
                 return
             try:
-                reply = (function(*arguments), "")
+                reply = (function(*arguments or ()), "")
             except MemoryError:
                 reply = (None, OUT_OF_MEMORY)
             except (ArithmeticError, AttributeError, RuntimeError, SyntaxError, TypeError, ValueError) as error:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy
 
 from ...runtime.control import checkpoint
-from ..elements import Element, Field, Generator
 from ..evaluation.points import seeded, terms_of
+from . import Element, Field, Generator
 
 SMALL_PRIMES = (251, 239, 241, 311, 263, 337)  # so small that zeros are found by trying
 LONGEST_CLEARED = 100  # terms; the square of a longer polynomial is not tried

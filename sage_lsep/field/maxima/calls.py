@@ -36,7 +36,7 @@ def _solve(question: str, variable: Any, arguments: Sequence[Any]) -> list[Any]:
 
 
 @functools.cache
-def _lisp() -> Any:
+def start() -> Any:
     """Start Maxima, and return the function that evaluates Lisp in it."""
     from sage.interfaces.maxima_lib import ecl_eval
 
@@ -62,7 +62,7 @@ def _reply(question: str, values: dict[str, float]) -> str:
 
 def answer(question: str, terms: Sequence[Term], values: dict[str, float]) -> list[Term]:
     """Return Maxima's answers. ``values`` of the symbols settle the signs that it asks about."""
-    lisp = _lisp()
+    lisp = start()
     lisp("(progn (clearsign) (setq *lsep-replies* nil))")
     library.forget()
     variable, *arguments = map(to_sage, terms)

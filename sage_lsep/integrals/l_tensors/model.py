@@ -35,7 +35,7 @@ from ...field.linear import (
 )
 from ...geometry.space import Space
 from ...pde import solve as engine
-from ...pde.short import short_solutions
+from ...pde.ansatz.short import short_solutions
 from ...pde.system import LinearSystem, Summand
 from ...runtime.control import checkpoint, stage
 from ...runtime.errors import UndecidedError

@@ -4,10 +4,12 @@ import operator
 from collections.abc import Iterable
 from typing import Any
 
+from ...field.maxima import calls
 from ...integrals.l_tensors.edited import solve_equations
 from ...integrals.l_tensors.solutions import Solutions
 from ...integrals.l_tensors.stages import Staged
 from ...printing.report import Line, line
+from ...runtime import worker
 from ...runtime.control import exclusive, out_of_time, time_limit
 from ...runtime.errors import InputError, TimeLimitError, UndecidedError
 from ...runtime.sage import Expression
@@ -49,6 +51,7 @@ class Conditions(Result):
     @remembered
     def _forms(self) -> list[Any]:
         context = self._context
+        worker.prepare(calls.start)  # Maxima starts on another core while the forms are built
         kinetic = context.simplify(context.expression - context.potential)
         return context.cotangent.conditions([kinetic, context.potential], context.cotangent.unknown_entries())
 

@@ -14,7 +14,7 @@ from ...field.terms import build_sage, sage_symbol
 from ...geometry.phase_space import PhaseSpace
 from ...integrals.l_tensors.edited import EquationReader
 from ...integrals.l_tensors.stages import Staged
-from ...printing import worksheet as sheet
+from ...printing.answers import worksheet as sheet
 from ...printing.report import Line
 from ...runtime.control import exclusive, out_of_time, time_limit
 from ...runtime.errors import TimeLimitError, UndecidedError

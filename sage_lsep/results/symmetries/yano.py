@@ -6,7 +6,7 @@ from ...certificates.tensors import check_principal_form, check_yano_forms
 from ...integrals.symmetries.conformal import as_polynomial
 from ...integrals.symmetries.spaces import TensorSpace
 from ...integrals.symmetries.yano import dual, generated_tensors, principal_form, yano_forms
-from ...printing.forms import form_equation
+from ...printing.answers.forms import form_equation
 from ...printing.integrals import integral_lines
 from ...printing.report import Line, line
 from ...runtime.control import exclusive

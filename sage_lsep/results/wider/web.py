@@ -8,7 +8,7 @@ from ...certificates.wider import of_web
 from ...field.display import to_expression, to_term
 from ...field.terms import Term, difference, from_sage, sage_symbol, to_sage
 from ...integrals.wider.ambient import Ambient
-from ...printing.constrained import lifted_book
+from ...printing.answers.constrained import lifted_book
 from ...printing.formula import equation
 from ...printing.names import hamiltonian_name
 from ...printing.report import PARAGRAPH, Line, line, listed, words

@@ -14,16 +14,16 @@ from typing import Any
 
 import numpy
 
-from ..field.elements import Element, Generator
-from ..field.evaluation.independence import neighbours
-from ..field.evaluation.numbers import PRIMES, Residues
-from ..field.evaluation.points import ModularPoint, SamplePoint
-from ..field.generators import GeneratorSet
-from ..field.linear import Echelon, Vector, common_denominator, complexity, constant_rows
-from ..runtime.sage import ZZ
-from .ansatz import Ansatz, Product, ProductSeries
-from .series import Expansion, factorial
-from .system import Derivative, LinearSystem
+from ...field.elements import Element, Generator
+from ...field.evaluation.independence import neighbours
+from ...field.evaluation.numbers import PRIMES, Residues
+from ...field.evaluation.points import ModularPoint, SamplePoint
+from ...field.generators import GeneratorSet
+from ...field.linear import Echelon, Vector, common_denominator, complexity, constant_rows
+from ...runtime.sage import ZZ
+from ..series import Expansion, factorial
+from ..system import Derivative, LinearSystem
+from .terms import Ansatz, Product, ProductSeries
 
 Terms = Sequence[tuple[int, Product]]  # each is an unknown and a function
 MOST_TERMS_TO_ELIMINATE = 30  # the elimination grows with their cube

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy
 
-from ..field.evaluation.points import ModularPoint
-from ..field.linear import Matrix
-from ..runtime.control import stage
-from .ansatz import Ansatz, Family, ProductSeries, times
-from .jets import Jets
+from ...field.evaluation.points import ModularPoint
+from ...field.linear import Matrix
+from ...runtime.control import stage
+from ..jets import Jets
+from ..modes import Modes, low_jets
+from ..series import Expansion
 from .lines import SIZES, Lines
-from .modes import Modes, low_jets
-from .series import Expansion
+from .terms import Ansatz, Family, ProductSeries, times
 from .weights import exact_solution
 
 MOST_COEFFICIENTS = 9000  # of a series in all the variables; its table of products has their square

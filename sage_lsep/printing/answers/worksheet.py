@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..field.terms import Term, number
-from ..separation.reasons import counted
-from . import typeset
+from ...field.terms import Term, number
+from ...separation.reasons import counted
+from .. import typeset
+from ..formula import equation, symbol
+from ..lines import DISPLAY, PARAGRAPH, Line, as_formula, line, listed, words
 from .forms import form_equation, typeset_as
-from .formula import equation, symbol
-from .lines import DISPLAY, PARAGRAPH, Line, as_formula, line, listed, words
 
 Labels = dict[str, tuple[int, int, tuple[int, ...]]]  # the indices of an unknown, and those of a derivative
 MOST_ODES = 6

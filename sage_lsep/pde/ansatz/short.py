@@ -4,12 +4,12 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from ..field.elements import Element
-from ..field.factoring import distinct_factors
-from ..field.kinds.radicals import positive_here, sqrt
-from ..field.linear import Matrix, Vector, independent_over_constants, pull, relations
-from ..runtime.control import checkpoint
-from .system import LinearSystem
+from ...field.elements import Element
+from ...field.factoring import distinct_factors
+from ...field.kinds.radicals import positive_here, sqrt
+from ...field.linear import Matrix, Vector, independent_over_constants, pull, relations
+from ...runtime.control import checkpoint
+from ..system import LinearSystem
 
 HIGHEST_DEGREE = 8  # reached only by a single letter
 LONGEST_COEFFICIENT = 60  # beyond this size the exact residuals cost more than series

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..field.convert import Substitution, to_element
-from ..field.display import to_term
-from ..field.factoring import factors
-from ..field.terms import Term, difference
-from ..integrals.wider.ambient import Ambient, combined
-from ..reading.tidy import tidied
-from .formula import Relation, equation, positive, power, product, symbol, total
-from .names import fresh_names, hamiltonian_name, numbered, used_names
-from .web.textbook import Textbook
+from ...field.convert import Substitution, to_element
+from ...field.display import to_term
+from ...field.factoring import factors
+from ...field.terms import Term, difference
+from ...integrals.wider.ambient import Ambient, combined
+from ...reading.tidy import tidied
+from ..formula import Relation, equation, positive, power, product, symbol, total
+from ..names import fresh_names, hamiltonian_name, numbered, used_names
+from ..web.textbook import Textbook
 
 
 def _by_residues(ambient: Ambient, book: Textbook, constants: Mapping[str, Term]) -> Textbook | None:

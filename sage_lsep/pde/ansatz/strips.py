@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy
 
-from ..field.elements import Element, Generator
-from .series import Expansion, factorial, monomials_in
-from .system import Derivative
+from ...field.elements import Element, Generator
+from ..series import Expansion, factorial, monomials_in
+from ..system import Derivative
 
 
 class LineExpansion(Expansion):

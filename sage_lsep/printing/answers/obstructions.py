@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..field.terms import Term, from_sage
-from ..obstructions.records import DarbouxProof, Obstruction, OpenValues, PlaneProof
-from ..runtime.sage import SR, Expression
-from .formula import Relation, power, product, symbol
-from .lines import PARAGRAPH, Line, as_formula, line, listed, prose, words
+from ...field.terms import Term, from_sage
+from ...obstructions.records import DarbouxProof, Obstruction, OpenValues, PlaneProof
+from ...runtime.sage import SR, Expression
+from ..formula import Relation, power, product, symbol
+from ..lines import PARAGRAPH, Line, as_formula, line, listed, prose, words
 
 STOP = words(".", "")  # a paper sets its own, also after a displayed formula
 THEOREM = (

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ..field.terms import Term, to_sage
-from ..geometry.space import System
-from ..reading.source import Source
-from .decimals import has_decimals
-from .formula import symbol
-from .integrals import by_poles, integral_lines, suggested_name
-from .lines import Line, line, listed, words
+from ...field.terms import Term, to_sage
+from ...geometry.space import System
+from ...reading.source import Source
+from ..decimals import has_decimals
+from ..formula import symbol
+from ..integrals import by_poles, integral_lines, suggested_name
+from ..lines import Line, line, listed, words
 
 
 def premises(source: Source, energy: Term | None) -> str:

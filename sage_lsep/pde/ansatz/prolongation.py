@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy
 
-from ..field.evaluation.numbers import Residues
-from ..runtime.control import checkpoint
-from .jets import Jets
-from .series import factorial, splits
+from ...field.evaluation.numbers import Residues
+from ...runtime.control import checkpoint
+from ..jets import Jets
+from ..series import factorial, splits
+from ..system import Derivative, Equation
 from .strips import LineExpansion, StripExpansion
-from .system import Derivative, Equation
 
 LARGEST_SYMBOL = 1200  # in derivatives of the top order; it is inverted as a dense matrix
 

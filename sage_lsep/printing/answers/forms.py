@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..field.terms import Term
-from . import typeset
-from .formula import Relation, equation, is_negative, negated, product, quotient, symbol, text, total
-from .lines import as_formula
+from ...field.terms import Term
+from .. import typeset
+from ..formula import Relation, equation, is_negative, negated, product, quotient, symbol, text, total
+from ..lines import as_formula
 
 
 class _Name(str):

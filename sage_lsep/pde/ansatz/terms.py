@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy
 
-from ..field import polynomials
-from ..field.elements import Element, Generator
-from ..field.evaluation.independence import closure
-from ..field.factoring import distinct_factors, factors
-from ..field.kinds.radicals import positive_here, sqrt
-from ..field.linear import Vector, by_monomials, split_monomials
-from ..runtime.control import checkpoint
-from .series import Expansion
-from .system import LinearSystem
+from ...field import polynomials
+from ...field.elements import Element, Generator
+from ...field.evaluation.independence import closure
+from ...field.factoring import distinct_factors, factors
+from ...field.kinds.radicals import positive_here, sqrt
+from ...field.linear import Vector, by_monomials, split_monomials
+from ...runtime.control import checkpoint
+from ..series import Expansion
+from ..system import LinearSystem
 
 Product = tuple[tuple[int, int], ...]  # positions in ``Ansatz.factors``, ascending, each with its exponent
 Family = list[Product]

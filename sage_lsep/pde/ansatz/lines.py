@@ -15,17 +15,17 @@ from typing import Any, NamedTuple
 
 import numpy
 
-from ..field.elements import Element
-from ..field.evaluation.numbers import Residues
-from ..field.factoring import distinct_factors
-from ..field.kinds import transcendental
-from ..field.kinds.radicals import positive_here
-from ..runtime.control import checkpoint, stage
-from ..runtime.errors import InputError, UndecidedError
-from .ansatz import LARGEST_FAMILY, Ansatz, Family, Product, ProductSeries, simplest_first, times
-from .jets import Jets
+from ...field.elements import Element
+from ...field.evaluation.numbers import Residues
+from ...field.factoring import distinct_factors
+from ...field.kinds import transcendental
+from ...field.kinds.radicals import positive_here
+from ...runtime.control import checkpoint, stage
+from ...runtime.errors import InputError, UndecidedError
+from ..jets import Jets
 from .prolongation import Prolongation
 from .strips import LineExpansion
+from .terms import LARGEST_FAMILY, Ansatz, Family, Product, ProductSeries, simplest_first, times
 
 SIZES = (12, 40, 150, 500)  # of the numerators that are tried on a line, in monomials
 LONGEST_WITH_ARBITRARY_FUNCTIONS = 40  # each order of such a series adds a generator to the field
