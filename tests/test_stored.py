@@ -52,3 +52,17 @@ def test_pickles_of_format_two():
     assert [second[name].dimension() for name in ("integrals", "killing", "edited")] == [5, 3, 2]
     assert len(second["integrals"].relations()) == len(second["algebra"].relations()) == 1
     assert [case.degree() for case in second["integrable"]] == [2, 2, 4] and len(second["separable"]) == 2
+
+
+def test_pickles_of_format_three():
+    third = stored("format_3")
+    assert all(map(str, third.values()))
+    assert third["worksheet"].l_tensors().dimension() == 2
+    assert {third[name].verdict() for name in ("darboux", "plane")} == {"not integrable"}
+    assert str(third["named"].variables()[0]) == "(r, phi)"
+    assert "jacobi_sn" in str(third["solution"].coordinates()) and len(third["actions"]) == 1
+    assert third["circular"].last_stable({"M": 1}) == [6] and max(next(iter(third["shadow"]))) == pytest.approx(27**0.5)
+    assert len(list(third["conditions"])) == 1 and third["constrained"].verdict() == "separable"
+    dimensions = [third[name].dimension() for name in ("conformal", "yano", "driven", "casimirs", "special")]
+    assert dimensions == [10, 4, 2, 2, 2] and len(third["driven"].definitions()) == 2
+    assert len(third["cases"]) == 1 and third["top"].first_integrals(2).dimension() == 3
