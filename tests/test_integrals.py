@@ -189,3 +189,9 @@ def test_each_sentence_holds_its_scope():
     driven = str(NaturalHamiltonian("p^2/2 - cos(q)*cos(t)").first_integrals(2))
     assert "Proved with t held constant" in driven and "Liouville integrable with t held constant" in driven
     assert "degree at most 2, for generic k" in str(NaturalHamiltonian("p_x^2 + p_y^2 + k*x^3*y").first_integrals(2))
+
+
+def test_a_time_limit_covers_the_first_derivatives_of_four_centres():
+    centres = " + ".join(f"M{k}/sqrt((x - a{k})^2 + (y - {k})^2 + z^2)" for k in range(4))
+    H = NaturalHamiltonian(f"ds^2 = -dt^2/U^2 + U^2*(dx^2 + dy^2 + dz^2), U = 1 + {centres}")
+    assert "time limit" in H.first_integrals(2, timeout=0.05).reason()

@@ -29,7 +29,10 @@ class Conservation:
         # The terms of the potential stay apart: each has a short series.
         kinetic = phase.quadratic(space.cometric, system.drift, space.field.zero)
         self._terms = [*kinetic.items(), *((unit(self.n), term) for term in system.potential)]
-        self._slopes = [[c.diff(x) for x in space.coordinates] for _, c in self._terms]
+
+    @cached_property
+    def _slopes(self) -> list[Vector]:
+        return [[c.diff(x) for x in self.system.space.coordinates] for _, c in self._terms]
 
     @cached_property
     def hamiltonian(self) -> Polynomial:

@@ -90,8 +90,7 @@ class Integrals:
         self.coordinates, self.n = self.system.space.coordinates, conservation.n
         self.generators: list[Generator] = []
         self.hints: Vector = []  # further functions for the ansatz, such as the typed terms of the potential
-        constants = conservation.equations([unit(self.n)]) if conservation.energy is None else None
-        self.levels = [Level({conservation.grade(unit(self.n)): Part(constants, 0, [()], 1)} if constants else {})]
+        self.levels = [Level({})]  # ``up_to`` adds the constants, since even that is work for a time limit
         self.pending: dict[Exponents, int | None] = {}  # the bounds so far, by class, at the degree in progress
         self._products: dict[Word, Polynomial] = {(): {unit(self.n): self.field.one}}
 
@@ -123,6 +122,9 @@ class Integrals:
     def up_to(self, degree: int) -> Level:
         """Return the integrals of at most this degree."""
         self.check_size(degree)
+        if self.conservation.energy is None and not self.levels[0].parts:
+            one = unit(self.n)
+            self.levels[0] = Level({self.conservation.grade(one): Part(self.conservation.equations([one]), 0, [()], 1)})
         while len(self.levels) <= degree:
             del self.generators[self.levels[-1].generators :]  # what an interrupted call left behind
             self._products = {w: f for w, f in self._products.items() if all(k < len(self.generators) for k in w)}

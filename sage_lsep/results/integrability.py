@@ -60,7 +60,7 @@ class Integrability(Result):
                     if result.verdict() == "integrable":
                         break
         except TimeLimitError as error:
-            result._tried.append(f"Then {out_of_time(error)}.")
+            result._tried.append(f"The search stopped, since {out_of_time(error)}.")
         if search is not None:
             result._obstruction, result._open = search.best(), search.open_values()
             result._tried[:0] = [result._about_integrals(*known), _about_obstructions(search)]

@@ -12,6 +12,7 @@ from . import Element, Field, Generator
 
 SMALL_PRIMES = (251, 239, 241, 311, 263, 337)  # so small that zeros are found by trying
 LONGEST_CLEARED = 100  # terms; the square of a longer polynomial is not tried
+MANY_ROOTS = 3  # with fewer, the norm is quickly found
 ZEROS = 4  # what is no multiple vanishes at all of them once in about 250^4 times
 DRAWS_AT_ONCE, BATCHES = 4096, 6  # a batch gives about 16 zeros, and half as many for each root
 
@@ -52,6 +53,8 @@ class Divisor:
             checkpoint()
             num, den = element.fraction()
             quotient, rest = num.quo_rem(self.polynomial.fraction()[0])
+            if rest and most - count > 1 and (ratio := self._ratio_to_square(element)) is not None:
+                return ratio, count + 2
             if rest:  # the relations have been used since it was a factor
                 exact = element.numerator() * self.reciprocal
                 if 2 * exact.den.degree() > self.reciprocal.den.degree():
@@ -61,6 +64,16 @@ class Divisor:
                 element = field.coprime_quotient(quotient, den, element.mask)
             count += 1
         return element, count
+
+    def _ratio_to_square(self, element: Element) -> Element | None:
+        """The quotient by the square, if that is free of radicals. It spares the product of the many conjugates."""
+        roots = [g for g in self.polynomial.generators() if g.relation]
+        if len(roots) < MANY_ROOTS:
+            return None
+        top, bottom = element, self.power(2)
+        for root in roots:
+            top, bottom = top.coefficients(root)[-1], bottom.coefficients(root)[-1]
+        return ratio if not bottom.has_algebraic() and (ratio := top / bottom) * self.power(2) == element else None
 
     def _may_divide(self, polynomial: Any) -> bool:
         """A multiple vanishes at the zeros, whatever the values of the other generators."""

@@ -52,7 +52,6 @@ class PolynomialSpace(Result):
     @classmethod
     def _search(cls: type[Space], context: Context, degree: int, invariant: bool, timeout: float | None) -> Space:
         search, before, stop = context.integrals(invariant, cls._of_metric), cut_short(), ""
-        search.check_size(degree)
         result = cls(context, degree, invariant, degree, "")
         try:
             with time_limit(timeout):
