@@ -28,7 +28,7 @@ from .constants import Constants
 from .ideals import Prime, components, eliminate, few_generators, largest, triangular_form
 from .rotations import rotation, swept
 
-PATIENCE = 20  # seconds for the costly proofs of one search without a timeout; those that end mostly take a few
+PATIENCE = 40  # seconds for the costly proofs of a search without a timeout; that for a deformed Kerr metric needs 25
 FEWEST_TO_SLICE = 5  # parameters; with fewer, the loci of the whole family split in seconds
 SMALL_VALUES = ("1", "-1", "2", "-2", "1/2", "-1/2")
 

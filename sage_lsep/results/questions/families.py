@@ -33,7 +33,7 @@ class FamilyQuestions(Topic):
         - ``parameters`` -- symbols or names, all by default. The others stay generic.
         - ``subcases`` -- also list the cases inside others where the space of L-tensors grows
         - ``timeout`` -- seconds, after which the list is returned as incomplete. Without it, the proof that a
-          curved space with ignorable coordinates has no further case is given up after 20 s.
+          curved space with ignorable coordinates has no further case is given up after 40 s.
         - ``orthogonal`` -- ask for orthogonal coordinates only, as in :meth:`separate`
         - ``energy`` -- a constant, which may hold the parameters; ask on that one level of `H`
 
