@@ -51,7 +51,7 @@ def test_the_survey_runs_as_a_script(monkeypatch):
     ]
 
 
-@pytest.mark.parametrize(("name", "formulas", "pictures"), [("tutorial", 5, 3), ("paper", 8, 0)])
+@pytest.mark.parametrize(("name", "formulas", "pictures"), [("tutorial", 5, 3), ("paper", 7, 0)])
 def test_a_notebook_runs_and_typesets(monkeypatch, name, formulas, pictures):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=":")
