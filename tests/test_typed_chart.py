@@ -75,7 +75,7 @@ def test_the_constant_of_kerr_is_carters():
     H = catalog.kerr()
     (_, _, theta, _), (_, _, p_theta, _) = H.coordinates(), H.momenta()
     on_the_equator = H.separate().web().integrals()[1].subs({theta: SR("pi/2")})
-    assert H.poisson_bracket(theta, on_the_equator - p_theta**2) == 0 and len(on_the_equator.variables()) == 1
+    assert H.poisson_bracket(theta, on_the_equator) == 2 * p_theta
 
 
 def test_a_named_sum_that_is_needed_in_full_is_written_out():

@@ -98,6 +98,13 @@ def apart_from_main() -> Iterator[None]:
         _a_thread_works = False
 
 
+def _deliver_interrupt() -> None:
+    # Sage's handler would keep its exception, and while that lives each freed integer costs a garbage collection.
+    if means_stop(signal.getsignal(signal.SIGINT)):
+        raise KeyboardInterrupt
+    signal.raise_signal(signal.SIGINT)
+
+
 @contextmanager
 def held() -> Iterator[None]:
     """Deliver an interrupt only after the block. An import of Sage that stops halfway can never be finished."""
@@ -107,7 +114,7 @@ def held() -> Iterator[None]:
         return
     caught: list[int] = []
     with ExitStack() as stack:
-        stack.callback(lambda: signal.raise_signal(signal.SIGINT) if caught else None)
+        stack.callback(lambda: _deliver_interrupt() if caught else None)
         stack.enter_context(found.api.changesignal(signal.SIGINT, lambda number, _: caught.append(number)))
         stack.enter_context(found.api.changesignal(FORCE, signal.SIG_IGN))
         yield
