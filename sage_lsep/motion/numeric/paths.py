@@ -144,7 +144,7 @@ class Table:
         order = numpy.argsort(panels.owner + 1j * panels.left)  # NumPy orders complex numbers as pairs
         self._panels = owner, left, right = _Panels(*(part[order] for part in panels))
         self._keys, (self._middle, self._half) = owner + 1j * left, self._sampled(self._panels)
-        self._powers = numpy.tensordot(_rules()[2], series[order].transpose(1, 0, 2), (1, 2))
+        self._powers = numpy.ascontiguousarray((series[order] @ _rules()[2].T).T)
         self._powers *= self._half
         even, odd = self._powers[::2].sum(axis=0), self._powers[1::2].sum(axis=0)
         before = numpy.where(left == self._middle, self._powers[0], even - odd)
@@ -207,7 +207,7 @@ class Table:
         if self.axis.has_centre:
             even = stacked(centre(self.axis, own, x), slope.shape) * slope
             rows = numpy.concatenate([rows, even]) if self._has_even_part else rows + even
-        return numpy.tensordot(rows.T, rule, (1, 1))
+        return (rule @ rows).transpose(2, 0, 1)  # one product for each row is too small to wake the threads of BLAS
 
     def _refined(self, panels: _Panels) -> tuple[_Panels, Any]:
         done, typical, count, size = [], None, len(self._noise), BLOCK // NODES
