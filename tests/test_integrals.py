@@ -192,6 +192,6 @@ def test_each_sentence_holds_its_scope():
 
 
 def test_a_time_limit_covers_the_first_derivatives_of_four_centres():
-    centres = " + ".join(f"M{k}/sqrt((x - a{k})^2 + (y - {k})^2 + z^2)" for k in range(4))
-    H = NaturalHamiltonian(f"ds^2 = -dt^2/U^2 + U^2*(dx^2 + dy^2 + dz^2), U = 1 + {centres}")
-    assert "time limit" in H.first_integrals(2, timeout=0.05).reason()
+    centres = " + ".join(f"1/sqrt(rho^2 + (z - {k})^2)" for k in range(4))
+    H = NaturalHamiltonian(f"ds^2 = -dt^2/U^2 + U^2*(drho^2 + rho^2*dphi^2 + dz^2), U = 1 + {centres}")
+    assert "time limit" in H.first_integrals(2, timeout=0.01).reason()
