@@ -43,9 +43,9 @@ def separation() -> None:
     many("Magnetic and relativistic: webs", work.case_webs, (c for c in cases_of("general") if "verdict" in c), 3, 60)
     many("Disguised: webs", work.case_webs, cases_of("hard"), 5, 10)
     literature.run()
-    conditions.run()
     for space in ("Euclidean space", "hyperbolic 3-space", "Minkowski 3-space"):
         show(f"The names of all {web_lists.SPACES[space][2]} webs of {space}", measure(web_lists.web_names, space), 60)
+    conditions.run()
 
 
 def parameters() -> None:
